@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from common import machine, race
-from rainlake.life.crack import Crack
+from rainlake.life.crack.model import Crack
 
 C, M, SIZE = 1e-11, 3.0, 0.001
 

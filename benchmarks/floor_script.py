@@ -16,8 +16,8 @@ tune("run")
 import pyarrow.parquet as pq
 
 from rainlake.lake import schemas
-from rainlake.lake.store import open_store
 from rainlake.lake.tables import TableWriter, read_table
+from rainlake.storage.store import open_store
 
 signals, day, output, workers = sys.argv[1:]
 schema = schemas.cycles("float32")

@@ -10,8 +10,12 @@ from rainlake.cli.process import tune
 
 tune("run")
 import rainlake
-from rainlake.jobs import assemble, count, rollup, run
-from rainlake.lake import cycle_files, signal_file, store, tables
+from rainlake.lake import cycle_files, signal_file, tables
+from rainlake.run import job as run
+from rainlake.run.assemble import asset as assemble
+from rainlake.run.count import day as count
+from rainlake.run.rollups import tallies as rollup
+from rainlake.storage import store
 
 count.load_kernels("float32")
 seconds = Counter({"start-up": time.perf_counter() - began})

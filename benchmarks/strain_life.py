@@ -11,7 +11,7 @@ from pylife.stress.rainflow.recorders import FKMNonlinearRecorder
 
 from common import machine, make_signal, race
 from rainlake.counting.arrays import turning_points
-from rainlake.life.strain_life import StrainLife
+from rainlake.life.strain.model import StrainLife
 
 CYCLIC = {"modulus": 203000.0, "cyclic_k": 1200.6, "cyclic_n": 0.2}
 LIFE = {"sigma_f": 915.0, "b": -0.095, "epsilon_f": 0.26, "c": -0.47}

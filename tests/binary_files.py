@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from rainlake.config.reading import ReadOptions
-from rainlake.readers.formats import read_file
+from rainlake.readers.detect import read_file
 from rainlake.readers.recording import Source
 
 COUNTS = np.array([[0, 4, -6, 10, -2, 8, 2], [7, -1, 3, -9, 5, 0, 1]])

@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, settings
 from fleet import Fleet
 from rainlake import Lake
 from rainlake.cli import dispatch
-from rainlake.jobs.demo import CONFIG, make_fleet
-from rainlake.lake.store import open_store
+from rainlake.demo.fleet import CONFIG, make_fleet
+from rainlake.storage.store import open_store
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -65,14 +65,14 @@ def tiny_batches(monkeypatch):
     """Puts batch edges all through the small files of a test."""
     for name, size in {"BATCH_SAMPLES": 16, "MIN_ROWS": 3, "SORT_SAMPLES": 40}.items():
         monkeypatch.setattr(f"rainlake.lake.merge.{name}", size)
-    monkeypatch.setattr("rainlake.jobs.count.CHANNELS_AT_ONCE", 2)
+    monkeypatch.setattr("rainlake.run.count.day.CHANNELS_AT_ONCE", 2)
 
 
 @pytest.fixture(autouse=True)
 def _no_catalogue(request, monkeypatch):
     """Building the catalogue file takes longer than most tests, so only its own tests do."""
     if "stock_client" not in request.node.name:
-        monkeypatch.setattr("rainlake.jobs.run.refresh_catalogue", lambda *_: None)
+        monkeypatch.setattr("rainlake.run.job.refresh_catalogue", lambda *_: None)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -17,7 +17,7 @@ from rainlake.config.models import SECTIONS
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived
 from rainlake.config.schema import RULE_KEYS, Config, SignalLayout, _Sections
-from rainlake.life.welch import Spectral
+from rainlake.life.spectral.welch import Spectral
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -20,37 +20,37 @@ if TYPE_CHECKING:
     from rainlake.counting.methods import simple_ranges as simple_ranges
     from rainlake.errors import RainlakeError as RainlakeError
     from rainlake.facade import Lake as Lake
-    from rainlake.life.assessment import Assessment as Assessment
-    from rainlake.life.crack import Crack as Crack
-    from rainlake.life.curves import Curve as Curve
-    from rainlake.life.fit import fit_curve as fit_curve
-    from rainlake.life.loads import equivalent_load as equivalent_load
-    from rainlake.life.loads import lifetime_load as lifetime_load
-    from rainlake.life.loads import weibull_weights as weibull_weights
-    from rainlake.life.psd import Psd as Psd
-    from rainlake.life.spectrum import Spectrum as Spectrum
-    from rainlake.life.strain_life import StrainLife as StrainLife
+    from rainlake.life.crack.model import Crack as Crack
+    from rainlake.life.editing.spectrum import Spectrum as Spectrum
+    from rainlake.life.spectral.psd import Psd as Psd
+    from rainlake.life.strain.model import StrainLife as StrainLife
+    from rainlake.life.stress.assessment import Assessment as Assessment
+    from rainlake.life.stress.curves import Curve as Curve
+    from rainlake.life.stress.fit import fit_curve as fit_curve
+    from rainlake.life.stress.loads import equivalent_load as equivalent_load
+    from rainlake.life.stress.loads import lifetime_load as lifetime_load
+    from rainlake.life.stress.loads import weibull_weights as weibull_weights
     from rainlake.report.charts import charts as charts
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Assessment": "life.assessment",
-    "Crack": "life.crack",
-    "Curve": "life.curves",
+    "Assessment": "life.stress.assessment",
+    "Crack": "life.crack.model",
+    "Curve": "life.stress.curves",
     "Cycles": "counting.cycles",
     "Lake": "facade",
-    "Psd": "life.psd",
+    "Psd": "life.spectral.psd",
     "RainflowCounter": "counting.counter",
     "RainlakeError": "errors",
-    "Spectrum": "life.spectrum",
-    "StrainLife": "life.strain_life",
+    "Spectrum": "life.editing.spectrum",
+    "StrainLife": "life.strain.model",
     "charts": "report.charts",
-    "equivalent_load": "life.loads",
-    "fit_curve": "life.fit",
+    "equivalent_load": "life.stress.loads",
+    "fit_curve": "life.stress.fit",
     "level_crossings": "counting.methods",
     "level_exceedance": "counting.methods",
-    "lifetime_load": "life.loads",
+    "lifetime_load": "life.stress.loads",
     "markov_matrix": "counting.methods",
     "peak_counts": "counting.methods",
     "rainflow": "counting.arrays",
@@ -58,7 +58,7 @@ _HOMES = {
     "reservoir": "counting.methods",
     "simple_ranges": "counting.methods",
     "turning_points": "counting.arrays",
-    "weibull_weights": "life.loads",
+    "weibull_weights": "life.stress.loads",
 }
 
 __all__ = list(_HOMES)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rainlake.lake.store import open_store
+from rainlake.storage.store import open_store
 
 if TYPE_CHECKING:
     from datetime import date, datetime
@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     import polars as pl
 
     from rainlake.config.schema import Config
-    from rainlake.jobs.ingest import IngestSummary
-    from rainlake.jobs.summary import RunSummary
-    from rainlake.life.spectrum import Spectrum
+    from rainlake.ingest.batch import IngestSummary
+    from rainlake.life.editing.spectrum import Spectrum
+    from rainlake.run.summary import RunSummary
 
 Location = str | os.PathLike[str]
 
@@ -49,7 +49,7 @@ class Lake:
 
         The options are those of `rainlake ingest`, such as `timezone`.
         """
-        from rainlake.jobs.ingest import ingest, ingest_options
+        from rainlake.ingest.batch import ingest, ingest_options
         from rainlake.progress import progress_bar
 
         usual = self._config_in_force().ingest
@@ -80,7 +80,7 @@ class Lake:
             prune: Drop the results of signal files that are gone.
             verify: Check the content of every result file, and not only its size and time.
         """
-        from rainlake.jobs.run import RunOptions, run
+        from rainlake.run.job import RunOptions, run
 
         options = RunOptions(workers, scheduler, prune, verify, self._may_fork)
         in_place = None if signals is None else open_store(signals)
@@ -90,7 +90,7 @@ class Lake:
         """Each asset's freshness, its counted, pending and failed partitions, and its size."""
         import polars as pl
 
-        from rainlake.jobs.status import status
+        from rainlake.run.status import status
 
         return pl.DataFrame(status(self._store, self._config_in_force()))
 
@@ -100,7 +100,7 @@ class Lake:
 
     def spectrum(self, asset: str, channel: str) -> "Spectrum":
         """A channel's reversals for editing, with its assessment and residue from the config."""
-        from rainlake.jobs.channel_spectrum import channel_spectrum
+        from rainlake.query.channel_spectrum import channel_spectrum
 
         config = self._config_in_force()
         return channel_spectrum(self.sql, config, asset, channel)

@@ -1,4 +1,4 @@
--- The rows of a view of cycles, with their stresses and damage. life/assessment.py is its twin.
+-- The rows of a view of cycles, with their stresses and damage. life/stress/assessment.py is its twin.
 create macro internal.assessed(name) as table
 with stresses as (
     select

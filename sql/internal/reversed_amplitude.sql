@@ -1,4 +1,4 @@
--- The fully reversed amplitude for an amplitude a about a mean. life/mean_stress.py is its twin.
+-- The fully reversed amplitude for an amplitude a about a mean. life/stress/mean_stress.py is its twin.
 create macro internal.reversed_amplitude(rule, a, mean, constant) as
     case
         when rule = 'none' then a

@@ -1,4 +1,4 @@
--- Each day's PSD as rates, and as damage in a second. life/psd.py is its twin.
+-- Each day's PSD as rates, and as damage in a second. life/spectral/psd.py is its twin.
 create view internal.spectral_rates as
 with lines as (
     select

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rainlake.config.schema import Config
-from rainlake.life.fit import fit_curve
+from rainlake.life.stress.fit import fit_curve
 
 STRESS, CYCLES = [200, 200, 150, 150, 100, 100], [41000, 63000, 190000, 260000, 1400000, 2000000]
 

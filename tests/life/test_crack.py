@@ -10,7 +10,7 @@ from rainlake import rainflow
 from rainlake.counting.arrays import turning_points
 from rainlake.errors import UsageError
 from rainlake.life import crack_geometry as geometry
-from rainlake.life.crack import Crack
+from rainlake.life.crack.model import Crack
 
 STEEL = {"c": 1e-11, "m": 3, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60}
 ZONE = {"yield_strength": 350, "plastic_zone_factor": 2}

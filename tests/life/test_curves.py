@@ -5,7 +5,7 @@ import pytest
 from pylife.materiallaws import WoehlerCurve
 
 from rainlake import Curve, RainlakeError
-from rainlake.life.catalogue import catalogue
+from rainlake.life.stress.catalogue import catalogue
 
 RANGES = np.geomspace(5, 500, 200)
 REFERENCE = {"stress": "range", "m": 3, "reference_stress": 71, "reference_cycles": 2e6}

@@ -4,8 +4,8 @@ from scipy import optimize, stats
 
 from rainlake import RainlakeError
 from rainlake.config.schema import Config
-from rainlake.life.fit import fit_curve
-from rainlake.life.regression import tolerance_factor
+from rainlake.life.stress.fit import fit_curve
+from rainlake.life.stress.regression import tolerance_factor
 
 TESTS = {
     130: [485000, 1750000, 1600000, 601300, 1840000, 1860000, 1100000, 1930000, 2700000],

@@ -5,8 +5,8 @@ from scipy import signal
 from fleet import clock
 from rainlake import Assessment, Curve, rainflow
 from rainlake.errors import DataError, UsageError
-from rainlake.life.psd import Psd
-from rainlake.life.welch import Spectral, Welch
+from rainlake.life.spectral.psd import Psd
+from rainlake.life.spectral.welch import Spectral, Welch
 
 CURVE = Curve(m=3.0, log_c=12.0)
 BOX = Psd([10, 50], [10, 10])

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from fleet import HOUR, WELD, clock, noise
 from rainlake import RainlakeError, rainflow
-from rainlake.life.assessment import Assessment
-from rainlake.life.curves import Curve
-from rainlake.life.spectrum import Spectrum
+from rainlake.life.editing.spectrum import Spectrum
+from rainlake.life.stress.assessment import Assessment
+from rainlake.life.stress.curves import Curve
 
 H = [-2, 1, -3, 5, -1, 3, -4, 4, -2]  # 3:0.5 4:1.5 6:0.5 8:1 9:0.5, so Σn·range³ = 1094
 CUBIC = Assessment(curve=Curve(m=3.0, log_c=12.0))

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from rainlake.counting.arrays import turning_points
 from rainlake.errors import DataError, UsageError
-from rainlake.life.strain_life import StrainLife
+from rainlake.life.strain.model import StrainLife
 
 KEYS = ("modulus", "cyclic_k", "cyclic_n", "sigma_f", "b", "epsilon_f", "c")
 STEELS = {
@@ -255,5 +255,5 @@ def test_mistaken_constants(keys, message):
 
 
 def test_the_import_is_light():
-    code = "import sys, rainlake.life.strain_life; assert not {'numba', 'polars'} & {*sys.modules}"
+    code = "import sys, rainlake.life.strain.model; assert not {'numba', 'polars'} & {*sys.modules}"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -10,8 +10,8 @@ from polars.testing import assert_frame_equal
 import rainlake
 from fleet import DAY, HOUR, START, Fleet, clock, noise, timed
 from rainlake import RainlakeError
-from rainlake.lake.store import open_store
 from rainlake.query.session import Session
+from rainlake.storage.store import open_store
 from reference import rows, turning_points
 
 SIZE = 400

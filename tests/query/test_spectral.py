@@ -3,7 +3,7 @@ import pytest
 
 from fleet import DAY, SECOND, START, clock
 from rainlake import Assessment, Curve
-from rainlake.life.psd import Psd
+from rainlake.life.spectral.psd import Psd
 
 CONFIG = """
 [curves.weld]

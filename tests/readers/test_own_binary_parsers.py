@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from binary_files import LOADS, STEP, load, seconds, write_hawc2, write_outb, write_rpc3
 from rainlake.errors import DataError
-from rainlake.readers.formats import is_companion
+from rainlake.readers.detect import is_companion
 
 WRITERS = {
     **{f"outb {kind}": partial(write_outb, kind=kind) for kind in (1, 2, 3, 4)},

@@ -8,7 +8,7 @@ from nptdms import ChannelObject, TdmsWriter
 
 from binary_files import load, seconds
 from rainlake.errors import DataError
-from rainlake.readers.formats import is_companion
+from rainlake.readers.detect import is_companion
 
 START = np.datetime64("2026-03-01T12:00:00")
 RAMP = np.arange(10.0)

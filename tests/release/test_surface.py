@@ -18,13 +18,13 @@ from rainlake.config.limits import Limits
 from rainlake.config.models import SECTIONS, model_class
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived
-from rainlake.jobs.ingest import IngestSummary
-from rainlake.jobs.summary import RunSummary
-from rainlake.life.blocks import BlockProgramme
-from rainlake.life.catalogue import catalogue
-from rainlake.life.crack import Growth
-from rainlake.life.fit import Fit
-from rainlake.life.welch import Spectral
+from rainlake.ingest.batch import IngestSummary
+from rainlake.life.crack.model import Growth
+from rainlake.life.editing.blocks import BlockProgramme
+from rainlake.life.spectral.welch import Spectral
+from rainlake.life.stress.catalogue import catalogue
+from rainlake.life.stress.fit import Fit
+from rainlake.run.summary import RunSummary
 
 PINNED = Path(__file__).with_name("surface.txt")
 RESULTS = BlockProgramme, Fit, Growth, IngestSummary, RunSummary

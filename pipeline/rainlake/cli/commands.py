@@ -50,8 +50,8 @@ def _rainlake(
 @app.command()
 def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
     """Make a synthetic fleet, run it, print the damage ranking and write its report."""
-    from rainlake.jobs.demo import CONFIG, make_fleet
-    from rainlake.lake.store import open_store
+    from rainlake.demo.fleet import CONFIG, make_fleet
+    from rainlake.storage.store import open_store
 
     log.info("Making four wind turbines for five days in %s.", lake)
     make_fleet(open_store(lake))
@@ -97,7 +97,7 @@ def count(
     """Print one file's cycle table. No lake is needed."""
     from rainlake.cli.output import print_frame
     from rainlake.config.schema import Config, load_config
-    from rainlake.jobs.count_file import count_file
+    from rainlake.ingest.count_file import count_file
 
     if (config or asset) and not report:
         raise UsageError("--config and --asset are for the charts. Add --report FILE.")

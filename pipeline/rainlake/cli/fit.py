@@ -36,7 +36,7 @@ def fit(
     """Fit an S-N curve to fatigue tests, and print it for the config."""
     from rainlake.cli.messages import log
     from rainlake.config.reading import ReadOptions
-    from rainlake.life.fit import fit_curve
+    from rainlake.life.stress.fit import fit_curve
     from rainlake.readers.recording import Source
     from rainlake.readers.specimens import Columns, read_specimens
 

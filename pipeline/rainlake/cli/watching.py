@@ -38,7 +38,7 @@ def check(
     """List the limits that are breached, and exit with status 1 if there are any."""
     from rainlake.cli.output import print_frame
     from rainlake.cli.prometheus import metrics
-    from rainlake.lake.store import open_store, write
+    from rainlake.storage.store import open_store, write
 
     opened = rainlake.Lake(lake, config=config)
     if not open_store(lake).list(paths.LEDGERS):

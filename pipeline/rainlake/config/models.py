@@ -5,12 +5,13 @@ from typing import Any
 
 from rainlake.errors import UsageError, nearest
 
-_CLASSES = {"strain_life": "StrainLife", "crack": "Crack"}
+_CLASSES = {"strain_life": ("strain", "StrainLife"), "crack": ("crack", "Crack")}
 SECTIONS = tuple(_CLASSES)
 
 
 def model_class(section: str) -> Any:
-    return getattr(import_module(f"rainlake.life.{section}"), _CLASSES[section])
+    folder, name = _CLASSES[section]
+    return getattr(import_module(f"rainlake.life.{folder}.model"), name)
 
 
 def check_keys(section: str, keys: Any) -> None:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from rainlake.counting.points import Points
 from rainlake.lake import schemas
-from rainlake.lake.store import Store
 from rainlake.lake.tables import (
     ROW_GROUP,
     TableWriter,
@@ -19,6 +18,7 @@ from rainlake.lake.tables import (
     read_batches,
     rows_by_name,
 )
+from rainlake.storage.store import Store
 
 
 class CycleWriter:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from rainlake.config.schema import Config, decode_config
 from rainlake.lake import paths
 from rainlake.lake.manifest import config_digest, read_manifest, update_manifest
-from rainlake.lake.store import Store, write
+from rainlake.storage.store import Store, write
 
 
 def kept_config(lake: Store) -> Config:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import xxhash
 
 from rainlake.lake import paths
-from rainlake.lake.store import Stamp, Store, write
+from rainlake.storage.store import Stamp, Store, write
 
 log = logging.getLogger("rainlake")
 

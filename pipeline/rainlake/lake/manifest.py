@@ -7,7 +7,7 @@ from typing import Any
 from rainlake.errors import DataError, UsageError
 from rainlake.lake import paths
 from rainlake.lake.ledger import digest
-from rainlake.lake.store import Store, open_store, write
+from rainlake.storage.store import Store, open_store, write
 
 FORMAT_VERSION = 1
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 from rainlake.errors import DataError
 from rainlake.lake import paths
-from rainlake.lake.store import Store, write
+from rainlake.storage.store import Store, write
 
 
 @dataclass

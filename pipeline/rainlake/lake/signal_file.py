@@ -16,10 +16,10 @@ from rainlake.errors import DataError, nearest
 from rainlake.lake import paths
 from rainlake.lake.ledger import SignalFile
 from rainlake.lake.signals import Signals
-from rainlake.lake.store import Stamp
 from rainlake.lake.tables import ROW_GROUP, numbers, rows_by_name
-from rainlake.readers.columns import as_floats, fits_float32, is_numeric, unit_of
+from rainlake.readers.table.columns import as_floats, fits_float32, is_numeric, unit_of
 from rainlake.readers.ticks import elapsed
+from rainlake.storage.store import Stamp
 
 
 class Rows(NamedTuple):

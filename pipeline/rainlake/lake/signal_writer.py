@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from rainlake.clock import DAY, day_name
 from rainlake.lake import paths
 from rainlake.lake.schemas import TIME
-from rainlake.lake.store import Store
 from rainlake.lake.tables import batch_of
+from rainlake.storage.store import Store
 
 _OPEN_FILES = 32
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rainlake.config.schema import SignalLayout
 from rainlake.lake import paths
-from rainlake.lake.store import Stamp, Store
+from rainlake.storage.store import Stamp, Store
 
 log = logging.getLogger("rainlake")
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from rainlake.lake.store import Draft, Store
+from rainlake.storage.store import Draft, Store
 
 ROW_GROUP = 2**19
 

@@ -10,8 +10,8 @@ import duckdb
 from rainlake.errors import UsageError
 from rainlake.lake import paths
 from rainlake.lake.manifest import config_is_applied, read_manifest
-from rainlake.lake.store import Stamp, Store
 from rainlake.query.session import Session, explain
+from rainlake.storage.store import Stamp, Store
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config

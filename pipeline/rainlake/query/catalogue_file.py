@@ -14,8 +14,8 @@ import rainlake
 from rainlake.lake import paths
 from rainlake.lake.ledger import digest
 from rainlake.lake.manifest import read_manifest, update_manifest
-from rainlake.lake.store import Store, open_store, write
 from rainlake.query.library import SQL_FOLDER
+from rainlake.storage.store import Store, open_store, write
 
 log = logging.getLogger("rainlake")
 
@@ -72,7 +72,7 @@ def _views_digest() -> str:
     package = Path(rainlake.__file__).parent
     files = [
         *SQL_FOLDER.glob("*/*"),
-        *package.glob("life/standards/*"),
+        *package.glob("life/stress/standards/*"),
         package / "lake/schemas.py",
     ]
     return digest(rainlake.__version__, [file.read_text("utf-8") for file in sorted(files)])

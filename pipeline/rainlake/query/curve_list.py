@@ -1,7 +1,7 @@
 """The catalogue of S-N curves, as the source of the `curves` view."""
 
-from rainlake.life.catalogue import catalogue
-from rainlake.life.curves import Curve
+from rainlake.life.stress.catalogue import catalogue
+from rainlake.life.stress.curves import Curve
 from rainlake.query.sources import values
 
 

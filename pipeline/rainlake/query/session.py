@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from rainlake.errors import DataError, UsageError, nearest
-from rainlake.lake.store import Store
 from rainlake.query.library import Definition, Key, definitions, describe_column, in_order
 from rainlake.query.sources import (
     SOURCES,
@@ -20,6 +19,7 @@ from rainlake.query.sources import (
     values,
     view,
 )
+from rainlake.storage.store import Store
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config

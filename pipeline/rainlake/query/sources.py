@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from rainlake.lake import paths
-from rainlake.lake.store import Store
 from rainlake.query.library import Definition
+from rainlake.storage.store import Store
 
 _DAY_FILE = "*-*-*.parquet"
 # The sources with a folder for each asset, and their files in it.

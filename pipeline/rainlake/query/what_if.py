@@ -8,7 +8,7 @@ from rainlake.lake.channel_table import channel_table
 from rainlake.lake.kept_config import kept_config
 from rainlake.lake.ledger import digest
 from rainlake.lake.manifest import config_is_applied
-from rainlake.lake.store import Store
+from rainlake.storage.store import Store
 
 
 def outdated_rollups(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import polars as pl
 
 from rainlake.errors import DataError, UsageError, nearest
-from rainlake.life.fit import Stress
-from rainlake.readers import xlsx
+from rainlake.life.stress.fit import Stress
+from rainlake.readers.formats import xlsx
 from rainlake.readers.recording import Source
-from rainlake.readers.small_table import read_table
+from rainlake.readers.table.small import read_table
 from rainlake.readers.text.table import open_text
 
 # Each pattern matches whole words of a header or a cell.

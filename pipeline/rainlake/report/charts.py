@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rainlake.config.channel import Channel as Settings
 from rainlake.config.channel import Conditioning
 from rainlake.errors import require
-from rainlake.life.assessment import Assessment
+from rainlake.life.stress.assessment import Assessment
 from rainlake.report import damage_charts, load_charts
 from rainlake.report.model import Channel
 from rainlake.report.style import TEMPLATE, Figure
@@ -15,7 +15,7 @@ from rainlake.report.wording import caveat
 
 if TYPE_CHECKING:
     from rainlake.counting.cycles import Cycles
-    from rainlake.life.strain_life import StrainLife
+    from rainlake.life.strain.model import StrainLife
 
 # Each chart, with the table without which it is left out.
 _CHARTS: list[tuple[Callable[[Channel], Figure | None], str]] = [

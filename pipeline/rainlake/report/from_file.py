@@ -8,7 +8,7 @@ from rainlake.config.reading import ReadOptions
 from rainlake.config.schema import Config
 from rainlake.counting.arrays import rainflow
 from rainlake.counting.treatment import Treatment
-from rainlake.jobs.count_file import read_channels
+from rainlake.ingest.count_file import read_channels
 from rainlake.report.from_cycles import counted_channel
 from rainlake.report.model import Report
 from rainlake.report.page import check_ready, write_page

@@ -9,7 +9,6 @@ import polars as pl
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError, nearest
 from rainlake.lake.kept_config import kept_config
-from rainlake.lake.store import Store
 from rainlake.query.answer import read_settled
 from rainlake.query.session import Session
 from rainlake.query.sources import literal
@@ -17,6 +16,7 @@ from rainlake.report import queries
 from rainlake.report.loops import worst_loops
 from rainlake.report.model import Channel, Report
 from rainlake.report.scope import Period, matching
+from rainlake.storage.store import Store
 
 Names = tuple[list[str], list[str]]
 Choice = Callable[[pl.DataFrame], Names]

@@ -12,7 +12,7 @@ _ALONG_A_BRANCH = np.linspace(0, 1, 25)
 
 def worst_loops(history: NDArray, settings: Settings, first: int = 0) -> pl.DataFrame:
     """One row for each closed loop that ends at index `first` or later, worst first."""
-    from rainlake.life.strain_life import StrainLife
+    from rainlake.life.strain.model import StrainLife
 
     model = StrainLife(**settings.models["strain_life"])
     stresses = settings.assessment.scale * history.astype(float) + settings.assessment.offset

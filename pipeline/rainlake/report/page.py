@@ -10,12 +10,12 @@ from typing import Any
 
 import rainlake
 from rainlake.errors import UsageError, require
-from rainlake.lake.store import open_store, write
 from rainlake.report import attention, details, wording
 from rainlake.report.charts import figures
 from rainlake.report.damage_charts import damage_map
 from rainlake.report.model import Channel, Report
 from rainlake.report.style import TEMPLATE
+from rainlake.storage.store import open_store, write
 from rainlake.wording import plural
 
 

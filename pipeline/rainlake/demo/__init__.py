@@ -1,0 +1,1 @@
+"""A synthetic fleet to try Rainlake on."""

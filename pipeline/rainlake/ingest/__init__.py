@@ -1,0 +1,1 @@
+"""Takes a user's files into a lake."""

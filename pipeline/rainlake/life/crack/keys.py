@@ -1,0 +1,156 @@
+"""The constants of a crack, and the checks that they fit together and are in MPa and metres."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from rainlake.life.crack.geometry import largest_size
+from rainlake.parameters import Fraction, NonNegative, Number, Parameters, Positive
+
+if TYPE_CHECKING:
+    from rainlake.kernels.crack import Law
+
+_ZONE = ("yield_strength", "plastic_zone_factor")
+_NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "law": {"walker": ("walker_gamma",), "forman": ("toughness",)},
+    "geometry": {
+        "constant": ("geometry_factor",),
+        "centre": ("width",),
+        "edge": ("width",),
+        "surface": ("width", "thickness", "aspect_ratio"),
+        "table": ("geometry_table",),
+    },
+    "interaction": {
+        "wheeler": (*_ZONE, "wheeler_exponent"),
+        "willenborg": (*_ZONE, "shut_off_ratio"),
+        "closure": (*_ZONE, "constraint_factor", "flow_stress_ratio"),
+    },
+}
+_PLAUSIBLE = {
+    "initial_size": (1e-6, 0.099, "m"),
+    "detectable_size": (1e-6, 0.49, "m"),
+    "width": (1e-3, 19.0, "m"),
+    "thickness": (1e-4, 0.49, "m"),
+    "toughness": (1.0, 500.0, "MPa√m"),
+    "threshold": (0.0, 20.0, "MPa√m"),
+    "yield_strength": (10.0, 5000.0, "MPa"),
+}
+_PLAUSIBLE_RATE = 7e-10, 3e-6  # metres a cycle at ΔK = 10 MPa√m; steel has about 1e-8
+_OVERRIDE = "Convert it, or set check_units to false if it is right"
+
+
+class CrackKeys(Parameters):
+    c: Positive
+    m: Annotated[Number, Field(ge=1, le=20)]
+    initial_size: Positive
+    toughness: Positive | None = None
+    law: Literal["paris", "walker", "forman"] = "paris"
+    walker_gamma: Fraction | None = None
+    threshold: NonNegative = 0.0
+    compression: Literal["full", "ignore"] = "full"
+    geometry: Literal["constant", "centre", "edge", "surface", "table"] = "constant"
+    geometry_factor: Positive | None = None
+    width: Positive | None = None
+    thickness: Positive | None = None
+    aspect_ratio: Annotated[Positive, Field(le=2)] | None = None
+    geometry_table: tuple[tuple[Positive, Positive], ...] | None = None
+    interaction: Literal["none", "wheeler", "willenborg", "closure"] = "none"
+    yield_strength: Positive | None = None
+    plastic_zone_factor: Annotated[Number, Field(ge=1, le=6)] | None = None
+    wheeler_exponent: Positive | None = None
+    shut_off_ratio: Annotated[Number, Field(gt=1)] | None = None
+    constraint_factor: Annotated[Number, Field(ge=1, le=3)] | None = None
+    flow_stress_ratio: Annotated[Positive, Field(lt=1)] | None = None
+    detectable_size: Positive | None = None
+    inspection_safety_factor: Annotated[Number, Field(ge=1)] = 2.0
+    check_units: Annotated[bool, Field(strict=True)] = True
+
+    def _constant(self, key: str) -> float:
+        """A key that the chosen models need, and that is therefore set."""
+        return getattr(self, key)
+
+    @property
+    def _law(self) -> "Law":
+        from rainlake.kernels.crack import Law
+
+        ratio_exponent = self.m * (1 - self.walker_gamma) if self.walker_gamma else 0.0
+        zone = 0.0
+        if self.yield_strength and self.plastic_zone_factor:
+            zone = 1 / (self.plastic_zone_factor * math.pi * self.yield_strength**2)
+        return Law(
+            c=self.c,
+            m=self.m,
+            threshold=self.threshold,
+            toughness=self.toughness or math.inf,
+            floor=-math.inf if self.compression == "full" else 0.0,
+            # Forman's (1 − R)·Kc − ΔK is (1 − R)·(Kc − Kmax).
+            ratio_exponent=1.0 if self.law == "forman" else ratio_exponent,
+            forman=self.law == "forman",
+            zone_per_k2=zone,
+            wheeler_exponent=self.wheeler_exponent or 0.0,
+            shut_off_ratio=self.shut_off_ratio or 0.0,
+            willenborg=self.interaction == "willenborg",
+            closure=self.interaction == "closure",
+            newman=self._newman,
+        )
+
+    @property
+    def _newman(self) -> tuple[float, float, float, float]:
+        """A0 to A3 of Newman's opening function."""
+        alpha, s = self.constraint_factor, self.flow_stress_ratio
+        if alpha is None or s is None:
+            return 0.0, 0.0, 0.0, 0.0
+        a0 = (0.825 - 0.34 * alpha + 0.05 * alpha**2) * math.cos(math.pi * s / 2) ** (1 / alpha)
+        a1 = (0.415 - 0.071 * alpha) * s
+        a3 = 2 * a0 + a1 - 1
+        return a0, a1, 1 - a0 - a1 - a3, a3
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        for choice, options in _NEEDS.items():
+            chosen = getattr(self, choice)
+            needed = options.get(chosen, ())
+            for key in dict.fromkeys(key for keys in options.values() for key in keys):
+                given = getattr(self, key) is not None
+                if key in needed and not given:
+                    raise ValueError(f'{choice} = "{chosen}" needs {key}')
+                if given and key not in (*needed, "toughness"):
+                    raise ValueError(f'{key} has no effect with {choice} = "{chosen}"')
+        if self.interaction == "closure" and self.law != "paris":
+            raise ValueError('closure accounts for the stress ratio, so it needs law = "paris"')
+        if self.threshold >= (self.toughness or math.inf):
+            raise ValueError("threshold must be below toughness")
+        return self
+
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        if not self.check_units:
+            return self
+        for key, (low, high, unit) in _PLAUSIBLE.items():
+            if (value := getattr(self, key)) is not None and not low <= value <= high:
+                raise ValueError(f"{key} = {value:g} is implausible in {unit}. {_OVERRIDE}")
+        rate = self.c * 10**self.m / (self._constant("toughness") if self.law == "forman" else 1)
+        if not _PLAUSIBLE_RATE[0] <= rate <= _PLAUSIBLE_RATE[1]:
+            raise ValueError(
+                f"c = {self.c:g} gives {rate:.1e} m a cycle at 10 MPa√m, which is implausible "
+                f"for a metal. Is it for mm or Pa? {_OVERRIDE}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        smallest = 0.0
+        if self.geometry_table is not None:
+            sizes, factors = np.reshape(self.geometry_table, (-1, 2)).T
+            if len(sizes) < 2 or (np.diff([sizes, factors * np.sqrt(sizes)]) <= 0).any():
+                raise ValueError("geometry_table needs two rows or more, rising in size and Y·√a")
+            smallest = sizes[0]
+        largest = largest_size(self)
+        for key in ("initial_size", "detectable_size"):
+            if (size := getattr(self, key)) and not smallest <= size < largest:
+                raise ValueError(
+                    f"{key} is outside the geometry factor's range, {smallest:g} to {largest:g} m"
+                )
+        return self

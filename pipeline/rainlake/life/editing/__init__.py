@@ -1,0 +1,1 @@
+"""Edits a load history for a test rig."""

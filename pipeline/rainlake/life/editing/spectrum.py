@@ -1,0 +1,137 @@
+"""Editing a load history for a test, and what each edit does to its damage."""
+
+import math
+import os
+from copy import copy
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from rainlake.counting.arrays import rainflow
+from rainlake.counting.counter import Missing
+from rainlake.counting.points import Points
+from rainlake.counting.samples import as_samples, read_only
+from rainlake.counting.treatment import Treatment
+from rainlake.errors import DataError, UsageError
+from rainlake.life.editing.blocks import BlockProgramme, staircase
+from rainlake.life.editing.export import write_table
+from rainlake.life.stress.assessment import Assessment
+
+
+class Spectrum:
+    """A history condensed to its reversals. Each edit returns a new spectrum.
+
+    Levels and ranges are in the signal's own unit.
+
+    Args:
+        history: A vector, as for `rainflow`, whose `residue`, `gate` and `missing` apply too.
+        assessment: What turns cycles into damage. Without a curve, damage is None.
+        times: One for each sample, to export in the place of sample numbers.
+
+    Attributes:
+        cycles: The rainflow count of `values`.
+        damage: The damage of those cycles.
+    """
+
+    def __init__(
+        self,
+        history: Any,
+        assessment: Assessment | None = None,
+        *,
+        residue: Treatment = "half",
+        gate: float = 0.0,
+        missing: Missing = "bridge",
+        times: Any = None,
+    ) -> None:
+        if not isinstance(assessment, Assessment | None):
+            raise UsageError("A spectrum takes an assessment, such as Assessment(curve=curve).")
+        samples = as_samples(history)
+        if len(samples) and not np.isfinite(samples).any():
+            raise DataError("Every sample of this history is missing.")
+        self._times = None if times is None else pl.Series("time", times)
+        if self._times is not None and len(self._times) != len(samples):
+            raise DataError(f"There are {len(samples)} samples but {len(self._times)} times.")
+        self._assessment = assessment if assessment and assessment.curve else None
+        self._residue = residue
+        kept = _reversals(samples, residue, gate, missing)
+        self._count(Points(samples[kept].astype(np.float64), kept))
+        self._unedited_damage = self.damage
+
+    @property
+    def values(self) -> NDArray:
+        """The reversals in their original order, with a NaN at each split."""
+        return read_only(self._points.values)
+
+    @property
+    def damage_kept(self) -> float | None:
+        """`damage` over that of the unedited history. None if that is unknown, 0 or infinite."""
+        return self._share(self.damage)
+
+    def clip(self, low: float = -math.inf, high: float = math.inf) -> Self:
+        """With values beyond these levels moved onto them."""
+        if not low < high:
+            raise UsageError(f"The low level must be below the high one, not {low} and {high}.")
+        return self._edited(self.values.clip(low, high), gate=0.0)
+
+    def truncate(self, below: float) -> Self:
+        """Without the cycles whose range is below this. No other cycle changes."""
+        if not 0 <= below < math.inf:
+            raise UsageError(f"Truncation takes a range, so it must be 0 or more, not {below}.")
+        return self._edited(self.values, gate=below)
+
+    def blocks(self, levels: int = 8) -> BlockProgramme:
+        """A programme of this many even steps of range, less those that hold no cycle."""
+        table = staircase(self.cycles, levels)
+        if self._assessment is None:
+            return BlockProgramme(table.with_columns(damage=pl.lit(None, pl.Float64)), None)
+        ranges, means, counts = table.select("range", "mean", "count").to_numpy().T
+        damage = counts * self._assessment.cycle_damage(ranges, means)
+        return BlockProgramme(table.with_columns(damage=damage), self._share(float(damage.sum())))
+
+    def to_polars(self) -> pl.DataFrame:
+        """One row for each reversal: sample (or time), value, and the stretch between splits."""
+        keys, split = self._points.keys, np.isnan(self.values)
+        place = pl.Series("sample", keys) if self._times is None else self._times.gather(keys)
+        table = pl.DataFrame({place.name: place, "value": self.values, "stretch": split.cumsum()})
+        return table.filter(~split)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the reversals to a .csv or .parquet file."""
+        write_table(self.to_polars(), path)
+
+    def __repr__(self) -> str:
+        kept = "unknown" if self.damage_kept is None else f"{self.damage_kept:.2%}"
+        return f"<Spectrum: {self.cycles.count.sum():,} cycles, damage kept {kept}>"
+
+    def _count(self, points: Points) -> None:
+        points.values[np.isinf(points.values)] = np.nan  # a split, which clipping must not move
+        self._points = points
+        self.cycles = rainflow(points.values, residue=self._residue, missing="split")
+        self.damage = self._assessment.damage(self.cycles) if self._assessment else None
+
+    def _edited(self, values: NDArray, gate: float) -> Self:
+        kept = _reversals(values, self._residue, gate, "split")
+        edited = copy(self)
+        edited._count(Points(values, self._points.keys).take(kept))
+        return edited
+
+    def _share(self, damage: float | None) -> float | None:
+        whole = self._unedited_damage
+        return damage / whole if damage is not None and whole and math.isfinite(whole) else None
+
+
+def _reversals(values: NDArray, residue: Treatment, gate: float, missing: Missing) -> NDArray:
+    """The indices of the ends of every cycle that passes the gate, and of one sample a split."""
+    # A discarded residue must stay in the sequence, or the cycles within it would not close.
+    cycles = rainflow(
+        values, residue="half" if residue == "discard" else residue, gate=gate, missing=missing
+    )
+    keep = np.zeros(len(values), bool)
+    keep[cycles.start] = keep[cycles.end] = True
+    if missing == "split":
+        ends, holes = np.flatnonzero(keep), np.flatnonzero(~np.isfinite(values))
+        holes_before = np.searchsorted(holes, ends)
+        keep[holes[holes_before[:-1][np.diff(holes_before) > 0]]] = True
+    return np.flatnonzero(keep)

@@ -1,0 +1,1 @@
+"""Damage from a power spectral density."""

@@ -1,0 +1,154 @@
+"""A power spectral density, and the fatigue damage of a Gaussian signal that has it."""
+
+import math
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rainlake.errors import DataError, UsageError, nearest
+from rainlake.life.spectral.moments import spectral_moments
+from rainlake.life.spectral.welch import Spectral, Welch
+from rainlake.life.stress.assessment import Assessment
+from rainlake.life.stress.curves import Curve
+from rainlake.life.stress.segments import Segment
+
+NARROW = 1 - 1e-6
+"""Above this α2 the wide-band formulas near 0/0, and their limit is the narrow band."""
+
+
+class Psd:
+    """A one-sided PSD in the signal's unit squared per Hz, straight between its points.
+
+    `m0`, `m1`, `m2` and `m4` are its moments, with frequencies in Hz. `seconds` is the time that
+    an estimate from samples rests on, and None for a table.
+    """
+
+    def __init__(self, frequencies: ArrayLike, densities: ArrayLike) -> None:
+        self.frequencies, self.densities = _checked_table(frequencies, densities)
+        self.m0, self.m1, self.m2, self.m4 = spectral_moments(
+            self.frequencies, self.densities
+        ).values()
+        self.seconds: float | None = None
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike, *, rate: float, segment_samples: int = 1024) -> Self:
+        """Welch's estimate from samples at `rate` Hz.
+
+        NaN, infinite and masked samples are gaps, and segments with a gap are left out.
+        """
+        values = np.ma.filled(np.ma.asarray(samples, np.float64), np.nan)
+        if values.ndim != 1:
+            raise UsageError(f"Samples must have one dimension, not the shape {values.shape}.")
+        if not 0 < rate < math.inf:
+            raise UsageError(f"rate is in samples a second and must be positive, not {rate}.")
+        present = np.flatnonzero(np.isfinite(values))
+        welch = Welch(Spectral(segment_samples=segment_samples))
+        # A clock of 1 Hz, rescaled below, since few rates have a step of whole nanoseconds.
+        welch.add(present * 10**9, values[present])
+        row = welch.row()
+        if row["status"] != "ok" or not math.isclose(row["frequency_step"] * segment_samples, 1):
+            reason = "is too short" if len(values) < segment_samples else "has too many gaps"
+            raise DataError(f"The signal {reason} for segments of {segment_samples} samples.")
+        psd = cls(np.fft.rfftfreq(segment_samples, 1 / rate), row["psd"] / rate)
+        psd.seconds = row["seconds"] / rate
+        return psd
+
+    @property
+    def rms(self) -> float:
+        """The root mean square about the mean."""
+        return math.sqrt(self.m0)
+
+    @property
+    def crossing_rate(self) -> float:
+        """Upward crossings of the mean in a second, ν0."""
+        return math.sqrt(self.m2 / self.m0)
+
+    @property
+    def peak_rate(self) -> float:
+        """Peaks in a second, νp."""
+        return math.sqrt(self.m4 / self.m2)
+
+    @property
+    def alpha1(self) -> float:
+        """The bandwidth parameter m1/√(m0·m2)."""
+        return self.m1 / math.sqrt(self.m0 * self.m2)
+
+    @property
+    def alpha2(self) -> float:
+        """The irregularity factor ν0/νp, which is 1 for a narrow band."""
+        return self.m2 / math.sqrt(self.m0 * self.m4)
+
+    def damage(
+        self, assessment: Assessment | Curve, *, seconds: float, method: str = "dirlik"
+    ) -> float:
+        """The expected Miner sum in this time.
+
+        The curve's slope above the knee holds throughout, with no cut-off. An assessment's scale
+        and factors apply; its mean-stress rule and static strength do not.
+        """
+        if method not in _CORRECTIONS:
+            raise UsageError(f"Unknown method {method!r}. {nearest(method, _CORRECTIONS)}")
+        if not 0 <= seconds < math.inf:
+            raise UsageError(f"seconds must be 0 or more, and finite, not {seconds}.")
+        if isinstance(assessment, Curve):
+            assessment = Assessment(curve=assessment)
+        line = _single_slope(assessment.curve)
+        typical = assessment._effective_ranges(np.array([math.sqrt(8 * self.m0)]), None)
+        narrow_band = self.crossing_rate * math.gamma(1 + line.m / 2) * line.damage(typical).item()
+        correction = _CORRECTIONS[method if self.alpha2 < NARROW else "narrow_band"]
+        return seconds * narrow_band * correction(self.alpha1, self.alpha2, line.m)
+
+
+def _dirlik(alpha1: float, alpha2: float, m: float) -> float:
+    d1 = max(0.0, 2 * alpha2 * (alpha1 - alpha2) / (1 + alpha2**2))
+    rest = 1 - alpha2 - d1 + d1**2
+    r = (alpha2 - alpha1 * alpha2 - d1**2) / rest
+    d2 = rest / (1 - r)
+    q = 1.25 * d1  # what Dirlik's quotient for Q reduces to
+    exponential = d1 * (q / math.sqrt(2)) ** m * math.gamma(1 + m) / math.gamma(1 + m / 2)
+    return (exponential + d2 * abs(r) ** m + 1 - d1 - d2) / alpha2
+
+
+def _tovo_benasciutti(alpha1: float, alpha2: float, m: float) -> float:
+    spread = alpha1 - alpha2
+    fitted = 1.112 * (1 - alpha1) * (1 - alpha2) * math.exp(2.11 * alpha2)
+    b = spread * (fitted + spread) / (1 - alpha2) ** 2
+    return b + (1 - b) * alpha2 ** (m - 1)
+
+
+_CORRECTIONS: dict[str, Callable[[float, float, float], float]] = {
+    "dirlik": _dirlik,
+    "narrow_band": lambda *_: 1.0,
+    "tovo_benasciutti": _tovo_benasciutti,
+}
+"""Each method's damage divided by that of the narrow band, from α1, α2 and the slope."""
+
+
+def _single_slope(curve: Curve | None) -> Segment:
+    if curve is None:
+        raise UsageError("Damage needs a curve, and this assessment has none.")
+    line = curve._segments[-1]
+    if line.k:
+        raise UsageError("Spectral damage needs a slope m, which a log-linear curve has not.")
+    if any(each.m < line.m * (1 - 1e-9) for each in curve._segments):
+        raise UsageError(
+            "Spectral damage takes the slope of the largest ranges throughout, which would "
+            "understate the damage on this concave curve. Give a curve of one slope."
+        )
+    return line
+
+
+def _checked_table(frequencies: ArrayLike, densities: ArrayLike) -> tuple[NDArray, NDArray]:
+    hertz, power = np.array(frequencies, np.float64), np.array(densities, np.float64)
+    if hertz.ndim != 1 or hertz.shape != power.shape or len(hertz) < 2:
+        raise DataError("A PSD needs two or more frequencies, and one density for each.")
+    if not (np.isfinite(hertz).all() and hertz[0] >= 0 and (np.diff(hertz) > 0).all()):
+        raise DataError("The frequencies of a PSD must be finite, and rise from 0 Hz or more.")
+    if not (np.isfinite(power) & (power >= 0)).all():
+        raise DataError("The densities of a PSD must be finite, and 0 or more. Are they in dB?")
+    if not power.any():
+        raise DataError("The PSD is 0 everywhere. Is the signal dead?")
+    hertz.flags.writeable = power.flags.writeable = False  # the moments are computed once
+    return hertz, power

@@ -1,0 +1,1 @@
+"""The stress-life method: S-N curves and Miner's rule."""

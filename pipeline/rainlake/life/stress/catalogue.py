@@ -1,0 +1,47 @@
+"""The S-N curves of design standards, from the data files in standards/."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rainlake.errors import UsageError, nearest
+from rainlake.life.stress.curves import Curve
+
+
+class Entry(NamedTuple):
+    standard: str
+    edition: str
+    source: str
+    confirmed: str
+    note: str
+    keys: dict[str, Any]
+
+
+@cache
+def catalogue() -> dict[str, Entry]:
+    entries = {}
+    for file in sorted(Path(__file__).with_name("standards").glob("*.toml")):
+        standard = tomllib.loads(file.read_text(encoding="utf-8"))
+        origin = standard["standard"], standard["edition"], standard["source"]
+        for family in standard["family"]:
+            for detail, own in family["classes"].items():
+                keys = {"stress": "range", **family.get("shared", {}), **own}
+                confirmed = keys.pop("confirmed", family["confirmed"])
+                entries[family["name"].format(detail)] = Entry(
+                    *origin, confirmed, family["note"], keys
+                )
+    return entries
+
+
+def find_curve(name: str, own: Mapping[str, Curve]) -> Curve:
+    """One of the user's own curves, or else one of the catalogue."""
+    if name in own:
+        return own[name]
+    if name not in catalogue():
+        hint = nearest(name, [*own, *catalogue()])
+        raise UsageError(
+            f"there is no curve {name!r}. {hint} `rainlake curves` lists the catalogue"
+        )
+    return Curve(**catalogue()[name].keys)

@@ -1,0 +1,193 @@
+"""S-N curves, in the spellings that books and standards use."""
+
+import math
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from rainlake.errors import UsageError
+from rainlake.life.stress import segments
+from rainlake.life.stress.segments import Segment, above, through
+from rainlake.parameters import Fraction, Negative, NonNegative, Number, Parameters, Positive
+
+_FORMS = (
+    ("m", "log_c"),
+    ("m", "c"),
+    ("m", "reference_stress", "reference_cycles"),
+    ("a", "b"),
+    ("intercept", "slope"),
+    ("points",),
+    ("ultimate_strength", "endurance_ratio", "strength_fraction"),
+)
+_EXCLUSIVE = (
+    ("knee_cycles", "endurance_limit", "ultimate_strength"),
+    ("m2", "miner"),
+    ("cutoff_cycles", "cutoff_stress"),
+    ("fatigue_limit_cycles", "fatigue_limit"),
+)
+
+
+class Curve(Parameters):
+    """Cycles to failure N against stress S in MPa. docs/curves.md has the forms.
+
+    `stress` says whether S, in every key, is a range or an amplitude. Only `m` with `log_c` may
+    leave it out, and then means range. The methods always take and give ranges.
+    """
+
+    stress: Literal["range", "amplitude"] | None = None
+
+    m: Positive | None = None
+    log_c: Number | None = None
+    c: Positive | None = None
+    reference_stress: Positive | None = None
+    reference_cycles: Positive | None = None
+    a: Positive | None = None
+    b: Negative | None = None
+    intercept: Positive | None = None
+    slope: Negative | None = None
+    points: tuple[tuple[Positive, Positive], ...] | None = None
+    ultimate_strength: Positive | None = None
+    endurance_ratio: Fraction | None = None
+    strength_fraction: Fraction | None = None
+
+    knee_cycles: Positive | None = None
+    endurance_limit: Positive | None = None
+    miner: Literal["original", "elementary", "haibach"] | None = None
+    m2: Positive | None = None
+    log_c2: Number | None = None
+    cutoff_cycles: Positive | None = None
+    cutoff_stress: Positive | None = None
+
+    fatigue_limit: Positive | None = None
+    fatigue_limit_cycles: Positive | None = None
+    reference_thickness: Positive | None = None
+    thickness_exponent: NonNegative | None = None
+
+    @staticmethod
+    def named(name: str) -> "Curve":
+        """A curve of the catalogue, such as "EN1993-1-9:71". `rainlake curves` lists them."""
+        from rainlake.life.stress.catalogue import find_curve
+
+        return find_curve(name, {})
+
+    def life(self, stress_range: ArrayLike) -> Any:
+        """Cycles to failure at each range; infinite below a cut-off."""
+        ranges = np.asarray(stress_range, np.float64)
+        if not (ranges >= 0).all():
+            raise UsageError("A stress range must be 0 or more.")
+        with np.errstate(divide="ignore"):
+            return (1 / segments.damage(self._segments, ranges.ravel())).reshape(ranges.shape)[()]
+
+    def range_at(self, cycles: float) -> float:
+        """The largest range that lasts this many cycles."""
+        if not cycles > 0:
+            raise UsageError(f"A number of cycles must be positive, not {cycles}.")
+        return segments.range_at(self._segments, cycles)
+
+    @property
+    def limit_range(self) -> float | None:
+        """The constant-amplitude fatigue limit as a range, if the curve has one."""
+        if self.fatigue_limit_cycles:
+            return self.range_at(self.fatigue_limit_cycles)
+        limit = self.fatigue_limit or self._endurance_limit
+        return self._as_range(limit) if limit else self._segments[0].lower or None
+
+    def __repr_args__(self) -> Any:
+        return self.model_dump(exclude_none=True).items()
+
+    @cached_property
+    def _segments(self) -> list[Segment]:
+        lines = self._with_knee(self._lines())
+        if self.cutoff_cycles:
+            return above(lines, segments.range_at(lines, self.cutoff_cycles))
+        return above(lines, self._as_range(self.cutoff_stress or 0))
+
+    def _lines(self) -> list[Segment]:
+        """The curve without knee and cut-off."""
+        if self.intercept and self.slope:
+            k = -1 / self._as_range(self.slope)
+            return [Segment(0.0, math.inf, 0.0, -self.intercept / self.slope, k)]
+        if self.m:
+            cycles = self.reference_cycles or self.c or 10 ** (self.log_c or 0)
+            return [through(self._as_range(self.reference_stress or 1), cycles, self.m)]
+        if self.a and self.b:
+            return [through(self._as_range(self.a), 1, -1 / self.b)]
+        points = list(self.points or ())
+        if self.ultimate_strength and self.strength_fraction and self._endurance_limit:
+            points = [(self.strength_fraction * self.ultimate_strength, 1e3)]
+            points.append((self._endurance_limit, 1e6))
+        return _joining(sorted((self._as_range(stress), cycles) for stress, cycles in points))
+
+    def _with_knee(self, lines: list[Segment]) -> list[Segment]:
+        if self.knee_cycles:
+            knee = segments.range_at(lines, self.knee_cycles)
+        elif self._endurance_limit:
+            knee = self._as_range(self._endurance_limit)
+        else:
+            return lines
+        lines = above(lines, knee)
+        if self.miner == "elementary":
+            return [lines[0]._replace(lower=0.0), *lines[1:]]
+        m2 = 2 * lines[0].m - 1 if self.miner == "haibach" else self.m2
+        if m2 is None:
+            return lines
+        if m2 <= 0 or knee <= 0:
+            raise ValueError("this curve cannot go on below its knee in that way. Give m2")
+        lower = through(knee, 10 ** lines[0].log_life(knee), m2)
+        if self.log_c2 is not None:
+            lower = through(self._as_range(1), 10**self.log_c2, m2)
+        return [lower._replace(upper=knee), *lines]
+
+    @property
+    def _endurance_limit(self) -> float | None:
+        if self.ultimate_strength and self.endurance_ratio:
+            return self.endurance_ratio * self.ultimate_strength
+        return self.endurance_limit
+
+    def _as_range(self, stress: float) -> float:
+        return 2.0 * stress if self.stress == "amplitude" else float(stress)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = self.model_dump(exclude_none=True).keys()
+        form = given & {key for keys in _FORMS for key in keys}
+        if form not in map(set, _FORMS):
+            forms = "; ".join(", ".join(keys) for keys in _FORMS)
+            raise ValueError(f"a curve needs exactly one of these sets of keys: {forms}")
+        if self.stress is None and form != {"m", "log_c"}:
+            raise ValueError('say what its stresses are: stress = "range" or "amplitude"')
+        if self.ultimate_strength and self.stress != "amplitude":
+            raise ValueError('the estimate from tensile strength has stress = "amplitude"')
+        for keys in _EXCLUSIVE:
+            if len(both := sorted(given & set(keys))) > 1:
+                raise ValueError(f"{both[0]} and {both[1]} exclude each other")
+        if given & {"m2", "miner"} and not given & set(_EXCLUSIVE[0]):
+            raise ValueError("m2 and miner need a knee: knee_cycles or endurance_limit")
+        if self.knee_cycles and not given & {"m2", "miner"}:
+            raise ValueError("say how the curve goes on after knee_cycles: m2 or miner")
+        if self.log_c2 is not None and not self.m2:
+            raise ValueError("log_c2 needs m2")
+        if max(abs(self.log_c or 0), abs(self.log_c2 or 0)) > 300:
+            raise ValueError("log_c is the logarithm of C. For C itself the key is c")
+        self._segments  # noqa: B018  # so that an impossible curve fails here
+        return self
+
+
+def _joining(points: list[tuple[float, float]]) -> list[Segment]:
+    """Lines through (range, cycles) in rising order of range, which go on beyond both ends."""
+    steps = list(pairwise(points))
+    if not steps or not all(s0 < s1 and n0 > n1 for (s0, n0), (s1, n1) in steps):
+        raise ValueError(
+            "a curve needs two or more [stress, cycles], with life falling as stress rises"
+        )
+    lines = [
+        through(s0, n0, math.log(n0 / n1) / math.log(s1 / s0))._replace(lower=s0, upper=s1)
+        for (s0, n0), (s1, n1) in steps
+    ]
+    lines[0] = lines[0]._replace(lower=0.0)
+    lines[-1] = lines[-1]._replace(upper=math.inf)
+    return lines

@@ -1,0 +1,160 @@
+"""Picks a file's reader by its content, and brings every reader's blocks to one form."""
+
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rainlake.counting.samples import as_samples
+from rainlake.errors import DataError, UsageError
+from rainlake.readers.binary_file import check_width
+from rainlake.readers.channel_names import unused
+from rainlake.readers.formats import (
+    arrow_ipc,
+    catman,
+    delimited,
+    hawc2,
+    mdf,
+    openfast_binary,
+    openfast_text,
+    parquet,
+    rpc3,
+    tdms,
+    toa5,
+    xlsx,
+)
+from rainlake.readers.recording import Block, Source
+
+# HAWC2 data has no mark and may begin like anything, so it goes first. Text takes what is left.
+_READERS = (
+    hawc2,
+    parquet,
+    arrow_ipc,
+    tdms,
+    mdf,
+    rpc3,
+    openfast_binary,
+    catman,
+    xlsx,
+    toa5,
+    openfast_text,
+    delimited,
+)
+_LAKE_COLUMNS = "time", "asset", "date"
+
+
+def read_file(source: Source) -> Iterator[Block]:
+    """The file's blocks, none of them empty. Errors name the file."""
+    path = source.path
+    try:
+        yield from _blocks(source)
+    except UsageError:
+        raise
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    except OSError as error:
+        raise DataError(f"{path}: {error.strerror or error}.") from None
+    except Exception as error:  # on a corrupt file, a library may raise anything
+        why = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(". ")
+        raise DataError(f"{path}: it cannot be read, and may be damaged ({why}).") from error
+
+
+def is_companion(path: Path, among: Container[Path]) -> bool:
+    """Whether a file only describes one of the others, as a HAWC2 .sel or a TDMS index does."""
+    try:
+        data = hawc2.data_file(path) or tdms.data_file(path)
+    except OSError:
+        return False  # reading it will report why
+    return data is not None and data in among
+
+
+def _blocks(source: Source) -> Iterator[Block]:
+    with source.path.open("rb") as file:
+        head = file.read(4096)
+    reader = next((each for each in _READERS if each.recognises(head, source.path)), None)
+    if reader is None:
+        raise DataError("this is no format that Rainlake reads. Export it as CSV.")
+    normalise = _Normaliser(source)
+    found = False
+    for block in reader.read(source):
+        if block.channels and len(block):
+            found = True
+            yield normalise(block)
+    if not found:
+        raise DataError("there are no samples in it.")
+
+
+class _Normaliser:
+    """Takes the blocks of one file in turn."""
+
+    def __init__(self, source: Source) -> None:
+        self._note = source.note
+        self._missing = _numbers_among(source.options.missing)
+        self._groups: dict[tuple[str, ...], list[str]] = {}
+        self._taken: set[str] = set()
+        self._units: dict[str, str] = {}
+        self._clocks: set[bool] = set()
+
+    def __call__(self, block: Block) -> Block:
+        self._check_times(block.times)
+        channels, units = {}, {}
+        for name, (given, values) in zip(self._names(block), block.channels.items(), strict=True):
+            try:
+                channels[name] = _floats(values, self._missing)
+            except DataError as error:
+                raise DataError(f"{given!r}: {error}") from None
+            if unit := block.units.get(given):
+                if (first := self._units.setdefault(name, unit)) != unit:
+                    raise DataError(f"{name!r} is in both {first} and {unit}. Convert one of them.")
+                units[name] = unit
+        times = None if block.times is None else np.ascontiguousarray(block.times)
+        return Block(channels, times, units)
+
+    def _check_times(self, times: NDArray | None) -> None:
+        if times is not None and np.isnat(times).any():
+            raise DataError("some rows have no time. Fill or remove them.")
+        self._clocks.add(times is not None and times.dtype.kind == "M")
+        if len(self._clocks) > 1:
+            raise DataError("only some of its channels have a clock. Export them apart.")
+
+    def _names(self, block: Block) -> list[str]:
+        group = tuple(block.channels)
+        if group not in self._groups:
+            check_width(len(self._taken) + len(group))
+            own = {n for n in group if n.strip() and n.lower() not in _LAKE_COLUMNS} - self._taken
+            self._taken |= own
+            self._groups[group] = [
+                name if name in own else self._rename(name, position)
+                for position, name in enumerate(group, 1)
+            ]
+        return self._groups[group]
+
+    def _rename(self, name: str, position: int) -> str:
+        new = unused(f"{name}_channel" if name.strip() else f"channel_{position}", self._taken)
+        self._taken.add(new)
+        why = f"The name {name!r} is taken" if name.strip() else "A channel has no name"
+        self._note(f"{why}, so it is called {new!r}.")
+        return new
+
+
+def _numbers_among(codes: tuple[str | float, ...]) -> list[float]:
+    numbers = []
+    for code in codes:
+        with suppress(ValueError):
+            numbers.append(float(code))
+    return numbers
+
+
+def _floats(values: NDArray, missing: list[float]) -> NDArray:
+    """Contiguous float32 where the type allows it, else float64. Masked samples become NaN."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(values), np.nan, _floats(values.filled(0), missing))
+    narrow = values.dtype.kind in "iub" and values.itemsize <= 2
+    samples = as_samples(values.astype(np.float32) if narrow else values)
+    if not missing:
+        return samples
+    with np.errstate(over="ignore"):  # a code is matched as the file's own type stores it
+        codes = np.array(missing).astype(samples.dtype)
+    return np.where(np.isin(samples, codes), np.nan, samples)

@@ -1,0 +1,1 @@
+"""Turns columns of cells or of Arrow values into channels."""

@@ -1,0 +1,1 @@
+"""Brings a lake up to date: plan, count, assemble and publish."""

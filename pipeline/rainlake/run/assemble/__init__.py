@@ -1,0 +1,1 @@
+"""Joins the counted days of an asset into its results."""

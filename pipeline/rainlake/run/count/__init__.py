@@ -1,0 +1,1 @@
+"""Turns the samples of one asset and day into cycles."""

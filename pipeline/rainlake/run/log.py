@@ -1,0 +1,41 @@
+"""The log behind the `runs` view: a line of JSON for each run, in a file for each month."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from typing import Any
+
+import rainlake
+from rainlake.errors import RainlakeError
+from rainlake.lake import paths
+from rainlake.run.summary import RunSummary
+from rainlake.storage.store import Store, write
+
+
+@contextmanager
+def logged(lake: Store) -> Iterator[RunSummary]:
+    """Log a run as it starts, so that one which dies leaves a trace, and again as it ends."""
+    started, began, summary = datetime.now(UTC), time.monotonic(), RunSummary()
+    path = f"{paths.RUNS}/{started:%Y-%m}.jsonl"
+    earlier = (lake.read(path) or b"").rpartition(b"\n")[0]
+
+    def record(status: str, **ending: Any) -> None:
+        line = {"started": started.isoformat(), "status": status, "version": rainlake.__version__}
+        write(lake, path, b"%s\n%s\n" % (earlier, json.dumps(line | ending).encode()))
+
+    def conclude(status: str, message: str | None) -> None:
+        summary.seconds = time.monotonic() - began
+        record(status, **vars(summary) | {"problems": len(summary.problems), "message": message})
+
+    record("running")
+    try:
+        yield summary
+    except BaseException as error:
+        # Only the kind of error: its text may hold paths of this machine.
+        why = error.strerror if isinstance(error, OSError) else type(error).__name__
+        with suppress(OSError, RainlakeError):
+            conclude("failed" if isinstance(error, Exception) else "interrupted", why)
+        raise
+    conclude("problems" if summary.problems else "ok", next(iter(summary.problems), None))

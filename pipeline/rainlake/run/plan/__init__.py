@@ -1,0 +1,1 @@
+"""Finds what a run has to do. Nothing here changes the lake."""

@@ -1,0 +1,54 @@
+"""Signs that a user means something else than the run is about to do. They earn a warning."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from rainlake.config.schema import Config
+from rainlake.lake import paths
+from rainlake.run.plan.asset import Plan
+
+_MEGAPASCAL = re.compile(r"mpa|n/mm(\^?2|²)|-", re.IGNORECASE)
+
+
+def doubts(config: Config, plans: list[Plan]) -> Iterator[str]:
+    """At most one of each kind, and only of assets that have work."""
+    if not plans:
+        yield "There are no signals yet. Add some with `rainlake ingest`, or give --signals."
+    busy = [plan for plan in plans if plan.count or plan.stale]
+    for kind in (_unscaled, _interleaved):
+        if doubt := next((doubt for plan in busy for doubt in kind(config, plan)), None):
+            yield doubt
+
+
+def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
+    asset = plan.ledger.asset
+    for names, units in sorted(
+        {(f.channels, f.units) for f in plan.ledger.files.values()}, key=str
+    ):
+        for name, stated in zip(names, units, strict=True):
+            settings = config.channel(asset, name)
+            unit, assessment = settings.unit or stated, settings.assessment
+            unscaled = assessment.curve and "scale" not in assessment.model_fields_set
+            if unscaled and unit and not _MEGAPASCAL.fullmatch(unit):
+                yield (
+                    f"{asset}/{name} is in {unit} and has a curve but no scale, so its values are "
+                    "taken as MPa. Set scale, if only to 1."
+                )
+
+
+def _interleaved(config: Config, plan: Plan) -> Iterator[str]:
+    """Two sensors in folders of an unknown key would become one history."""
+    files = plan.ledger.files
+    for counted in plan.count.values():
+        ordered = sorted(
+            counted.files, key=lambda path: (files[path].channels, files[path].first_time)
+        )
+        for a, b in pairwise(ordered):
+            if files[a].channels == files[b].channels and files[b].first_time < files[a].last_time:
+                one, other = paths.partition_values(a), paths.partition_values(b)
+                if keys := paths.other_keys(k for k in one.keys() & other if one[k] != other[k]):
+                    yield (
+                        f"{a} and {b} overlap in time, and are counted as one history. If "
+                        f"{keys[0]}= tells sensors apart, give their columns different names."
+                    )

@@ -1,0 +1,1 @@
+"""The aggregates of cycles from which queries answer."""

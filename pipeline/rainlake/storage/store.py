@@ -1,0 +1,222 @@
+"""The one interface through which files are reached."""
+
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Protocol
+
+import xxhash
+
+from rainlake.errors import DataError, UsageError, require
+
+if TYPE_CHECKING:
+    import duckdb
+    import pyarrow as pa
+
+Stamp = str
+"""A file's size and version as "size:version". It changes whenever the file does."""
+
+
+def size_of(stamp: Stamp) -> int:
+    return int(stamp.partition(":")[0])
+
+
+class Draft:
+    """A file that is being written, from start to end."""
+
+    closed = False
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._digest, self._unsent = file, xxhash.xxh3_64(), 0
+
+    @property
+    def checksum(self) -> str:
+        return self._digest.hexdigest()
+
+    def write(self, data: bytes) -> None:
+        self._digest.update(data)
+        self._unsent += self._file.write(data)
+        if self._unsent > 2**23 and hasattr(os, "posix_fadvise"):
+            # Starts the disk on it now, so that the final sync has little to wait for.
+            os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            self._unsent = 0
+
+
+def checksum(file: "pa.NativeFile") -> str:
+    """The checksum that a file's draft had."""
+    digest = xxhash.xxh3_64()
+    while data := file.read(2**20):
+        digest.update(data)
+    return digest.hexdigest()
+
+
+class Store(Protocol):
+    """A tree of files under `url`. Paths are relative to it, with forward slashes."""
+
+    url: str
+
+    def list(self, folder: str = "") -> dict[str, Stamp]:
+        """Every file below a folder, except where a name starts with a dot or an underscore."""
+
+    def stamp(self, path: str) -> Stamp | None:
+        """None if there is no such file."""
+
+    def read(self, path: str) -> bytes | None:
+        """None if there is no such file."""
+
+    def open(self, path: str) -> "pa.NativeFile": ...
+
+    def create(self, path: str) -> AbstractContextManager[Draft]:
+        """Yield a file to write to. On success it becomes `path`, whole and durable."""
+
+    def move(self, source: str, target: str) -> None:
+        """Replace `target` in one step."""
+
+    def delete(self, path: str) -> None:
+        """Remove a file, if it is there."""
+
+    def clear(self, folder: str) -> None:
+        """Remove a folder with all that is in it, if it is there."""
+
+    def lock(self, job: str, wait: float) -> AbstractContextManager[None]:
+        """Keep others with this job out. Raises `busy` after waiting this many seconds."""
+
+    def attach(self, connection: "duckdb.DuckDBPyConnection") -> None:
+        """Let DuckDB read files by their URL."""
+
+
+def busy(store: Store, job: str) -> DataError:
+    return DataError(f"Another {job} is at work on {store.url}. Try again when it has ended.")
+
+
+def write(store: Store, path: str, data: bytes) -> None:
+    with store.create(path) as draft:
+        draft.write(data)
+
+
+def open_store(url: str | os.PathLike[str]) -> Store:
+    """Errors do not quote a URL, which may hold a secret."""
+    text = os.fspath(url)
+    if re.match(r"(?i)s3:/(?!/)", text):
+        raise UsageError("An S3 URL starts with s3://. Pass it as a string: a Path drops a slash.")
+    if not (scheme := re.match(r"([A-Za-z][\w+.-]+)://", text)):
+        return LocalStore(os.path.abspath(os.path.expanduser(text)))
+    if scheme[1].lower() != "s3":
+        raise UsageError(f"{scheme[0]} URLs are not supported. Give a folder or an s3:// URL.")
+    require("boto3", "s3")
+    from rainlake.storage.s3.store import S3Store
+
+    return S3Store(text)
+
+
+class LocalStore:
+    def __init__(self, url: str) -> None:
+        self.url = url
+
+    def list(self, folder: str = "") -> dict[str, Stamp]:
+        found = {}
+        folders = [f"{folder}/" if folder else ""]
+        while folders:
+            prefix = folders.pop()
+            with suppress(FileNotFoundError), os.scandir(f"{self.url}/{prefix}") as entries:
+                for entry in entries:
+                    if entry.name[0] in "._":
+                        continue
+                    if entry.is_dir():
+                        folders.append(f"{prefix}{entry.name}/")
+                        continue
+                    try:
+                        found[prefix + entry.name] = stamp_of(entry.stat())
+                    except FileNotFoundError:
+                        continue
+        return found
+
+    def stamp(self, path: str) -> Stamp | None:
+        try:
+            return stamp_of(self._file(path).stat())
+        except FileNotFoundError:
+            return None
+
+    def read(self, path: str) -> bytes | None:
+        try:
+            return self._file(path).read_bytes()
+        except FileNotFoundError:
+            return None
+
+    def open(self, path: str) -> "pa.NativeFile":
+        import pyarrow as pa
+
+        return pa.OSFile(str(self._file(path)))
+
+    @contextmanager
+    def create(self, path: str) -> Iterator[Draft]:
+        target = self._file(path)
+        _make_folder(target.parent)
+        draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+        try:
+            with draft.open("wb") as file:
+                yield Draft(file)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
+            _sync(target.parent)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def move(self, source: str, target: str) -> None:
+        _make_folder(self._file(target).parent)
+        os.replace(self._file(source), self._file(target))
+        _sync(self._file(target).parent)
+
+    def delete(self, path: str) -> None:
+        with suppress(FileNotFoundError):
+            self._file(path).unlink()
+            _sync(self._file(path).parent)
+
+    def clear(self, folder: str) -> None:
+        with suppress(FileNotFoundError):
+            shutil.rmtree(self._file(folder))
+
+    @contextmanager
+    def lock(self, job: str, wait: float) -> Iterator[None]:
+        """The operating system holds the lock, and frees it when its holder dies."""
+        from filelock import FileLock, Timeout
+
+        _make_folder(Path(self.url))
+        try:
+            held = FileLock(self._file(f".{job}.lock")).acquire(timeout=wait)
+        except Timeout:
+            raise busy(self, job) from None
+        with held:
+            yield
+
+    def attach(self, connection: "duckdb.DuckDBPyConnection") -> None:
+        pass
+
+    def _file(self, path: str) -> Path:
+        return Path(self.url, path)
+
+
+def stamp_of(status: os.stat_result) -> Stamp:
+    return f"{status.st_size}:{status.st_mtime_ns}"
+
+
+def _make_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        _make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        _sync(folder.parent)
+
+
+def _sync(folder: Path) -> None:
+    """Flush a folder's list of names to the disk."""
+    if os.name != "nt":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

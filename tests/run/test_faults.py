@@ -1,0 +1,283 @@
+"""Whatever befalls a run, the next one gives the results of a clean one."""
+
+import errno
+import itertools
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import duckdb
+import pytest
+
+from fleet import (
+    DAY,
+    SECOND,
+    START,
+    WELD,
+    Fleet,
+    assert_rollups_hold,
+    clock,
+    expected_cycles,
+    noise,
+)
+from rainlake import RainlakeError
+from rainlake.run.count import day as count
+from rainlake.storage.store import Draft, LocalStore, open_store
+
+TIMES, X = clock(96), noise(96)
+
+
+def results(fleet):
+    """Every row of every result file, read without Rainlake."""
+    tables = {}
+    for folder in (
+        "cycles",
+        "residues",
+        *(f"rollups/{t.name}" for t in fleet.path.glob("rollups/*")),
+    ):
+        query = f"select columns(*)::text from '{fleet.path}/{folder}/**/*.parquet' order by all"
+        tables[folder] = duckdb.sql(query).fetchall()
+    return tables
+
+
+def assert_nothing_twice(fleet):
+    """A turning point ends at most one row, so two rows with one end share a cycle."""
+    files = f"'{fleet.path}/cycles/**/*.parquet'"
+    repeated = f"select end_time from {files} group by asset, channel, end_time having count(*) > 1"
+    assert not duckdb.sql(f"select count(*) from ({repeated})").fetchall()[0][0]
+
+
+@pytest.fixture
+def behind(fleet):
+    """A lake that is due a recounted day and a new one."""
+    fleet.put("old", TIMES[:60], x=X[:60])
+    fleet.run(WELD)
+    fleet.put("new", TIMES[60:], x=X[60:])
+    return fleet
+
+
+def copy_of(fleet, name):
+    copy = Fleet(fleet.folder / str(name))
+    shutil.copytree(fleet.path, copy.path)
+    return copy
+
+
+def test_a_failure_at_every_write_in_turn(behind, monkeypatch):
+    clean = copy_of(behind, "clean")
+    clean.run()
+    assert clean.cycles() == expected_cycles(TIMES, X)
+    wanted, left = results(clean), [0]
+
+    def failing(step):
+        def write(*arguments):
+            left[0] -= 1
+            if left[0] < 0:  # and every later one too, as after a crash
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return step(*arguments)
+
+        return write
+
+    for steps in itertools.count():
+        fleet, left[0] = copy_of(behind, steps), steps
+        with monkeypatch.context() as patch:
+            for name in ("create", "move", "delete", "clear"):
+                patch.setattr(LocalStore, name, failing(getattr(LocalStore, name)))
+            try:
+                fleet.run(workers=1)
+                break
+            except OSError:
+                pass
+        assert_nothing_twice(fleet)
+        if list(fleet.path.glob("journal/*")):
+            assert fleet.lake.status()["status"].to_list() == ["unfinished"]
+        assert not fleet.run().problems
+        assert results(fleet) == wanted, steps
+    assert steps > 35
+
+
+def test_a_disk_that_fills_inside_a_file(behind, monkeypatch, cli):
+    before, write = behind.cycles(), Draft.write
+
+    def filling(draft, data):
+        if b"start_time" in bytes(data):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(draft, data)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Draft, "write", filling)
+        failed = cli("run", "--lake", behind.path)
+    assert (failed.status, "No space left" in failed.err) == (1, True)
+    assert behind.cycles() == before
+    behind.run()
+    assert behind.cycles() == expected_cycles(TIMES, X)
+    assert behind.rows("select status from runs") == [("ok",), ("failed",), ("ok",)]
+
+
+def test_real_signals_stop_a_run_and_keep_its_work(fleet):
+    times, x = clock(12 * 60), noise(12 * 60)
+    times = START + (times - START) * 2
+    fleet.put_days(times, x=x)
+    command = [sys.executable, "-m", "rainlake", "run", "--lake", fleet.path, "--workers", "2"]
+
+    def counted():
+        return {f: f.stat().st_mtime_ns for f in fleet.path.glob("work/*/*/counted.json")}
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
+        before, process = counted(), subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        while len(counted()) < len(before) + 3:
+            assert process.poll() is None
+            time.sleep(0.002)
+        process.send_signal(number)
+        # The pipe closes only once the workers are gone too.
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+        assert process.returncode == (-9 if number == signal.SIGKILL else 128 + number)
+        assert before.items() < counted().items()
+    assert fleet.lake.status()["status"].to_list() == ["unfinished"]
+    fleet.run()
+    assert fleet.cycles() == expected_cycles(times, x)
+    assert [s for (s,) in fleet.rows("select status from runs")] == [
+        "ok",
+        "killed",
+        *["interrupted"] * 2,
+    ]
+
+
+@pytest.mark.parametrize("fate", ["changed", "vanished"])
+def test_a_file_that_goes_while_it_is_read(fleet, monkeypatch, fate):
+    file, add = fleet.put("0", TIMES[:20], x=-X[:20]), count._Channel.add
+
+    def meddling(channel, series):
+        fleet.put("0", TIMES[:20], x=X[:20]) if fate == "changed" else file.unlink()
+        add(channel, series)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(count._Channel, "add", meddling)
+        assert "while it was read" in fleet.run().problems[0]
+    assert not fleet.cycles()
+    assert not fleet.run().problems
+    assert fleet.cycles() == (expected_cycles(TIMES[:20], X[:20]) if fate == "changed" else [])
+
+
+def test_a_second_run_leaves_but_ingest_and_queries_go_on(behind, cli, tmp_path):
+    (tmp_path / "b.csv").write_text("x\n1\n2\n")
+    with open_store(behind.path).lock("run", 0):
+        second = cli("run", "--lake", behind.path)
+        assert (second.status, "Another run" in second.err) == (1, True)
+        assert behind.lake.ingest("b.csv").samples == 2
+        assert behind.cycles() == expected_cycles(TIMES[:60], X[:60])
+
+
+def test_queries_during_runs_see_one_state_or_another(fleet):
+    states = [expected_cycles(TIMES[:size], X[:size]) for size in range(30, 46, 3)]
+
+    def grow():
+        for size in range(33, 46, 3):
+            fleet.put("0", TIMES[:size], x=X[:size])
+            fleet.run()
+            time.sleep(0.2)
+
+    fleet.put("0", TIMES[:30], x=X[:30])
+    fleet.run()
+    (runner := threading.Thread(target=grow)).start()
+    while runner.is_alive():
+        assert fleet.cycles() in states
+    assert fleet.cycles() == states[-1]
+
+
+@pytest.mark.parametrize("harm", ["delete", "cut", "flip"])
+def test_damaged_results_are_rebuilt(behind, harm):
+    behind.run()
+    wanted = results(behind)
+    files = [
+        *behind.stamps("residues", "rollups", "ledger", "schema"),
+        *sorted(behind.stamps("cycles"))[-2:],
+    ]
+    for file in files:
+        data = bytearray(file.read_bytes())
+        if harm == "delete":
+            file.unlink()
+        elif harm == "cut":
+            file.write_bytes(data[:-9])
+        elif file.suffix == ".parquet" and "schema" not in file.parts:
+            data[30] ^= 1
+            file.write_bytes(data)
+        assert not behind.run().problems
+        assert results(behind) == wanted, file
+    assert behind.cycles() == expected_cycles(TIMES, X)
+
+
+def test_verify_finds_decay_that_left_the_file_time_alone(behind):
+    behind.run()
+    file = min(behind.stamps("cycles"))
+    data, status = bytearray(file.read_bytes()), file.stat()
+    data[200] ^= 1
+    file.write_bytes(data)
+    os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert (behind.run().partitions, behind.run(verify=True).partitions) == (0, 1)
+
+
+def test_archived_files_keep_their_history_until_pruned(fleet):
+    early = TIMES < START + 2 * DAY
+    archived = fleet.put_days(TIMES[early], x=X[early])
+    fleet.run(WELD)
+    for file in archived:
+        file.unlink()
+    fleet.put_days(TIMES[~early], x=X[~early])
+    assert not fleet.run(WELD + "scale = 2").problems
+    assert fleet.cycles() == expected_cycles(TIMES, X)
+    assert_rollups_hold(fleet.lake)
+
+    late = TIMES[:1] + SECOND
+    fleet.put("late", late, x=[99.0])
+    (problem,) = fleet.run().problems
+    assert all(part in problem for part in ("2026-01-01/0.parquet is gone", "--prune"))
+    assert fleet.cycles() == expected_cycles(TIMES, X)
+
+    assert not fleet.run(prune=True).problems
+    assert fleet.cycles() == expected_cycles([*late, *TIMES[~early]], [99, *X[~early]])
+    assert_rollups_hold(fleet.lake)
+
+
+def test_a_lost_ledger_costs_no_archived_history(fleet):
+    files = fleet.put_days(TIMES, x=X)
+    fleet.run()
+    files[0].unlink()
+    shutil.rmtree(fleet.path / "ledger")
+    assert "would lose history" in fleet.run().problems[0]
+    assert fleet.cycles() == expected_cycles(TIMES, X)
+
+
+def test_pruning_the_last_file_empties_the_lake(fleet):
+    file = fleet.put("0", TIMES, x=X)
+    fleet.run()
+    file.unlink()
+    fleet.run(prune=True)
+    assert not fleet.stamps("cycles", "rollups", "residues", "ledger")
+
+
+def test_an_interrupted_change_of_curve_is_not_taken_for_done(behind, monkeypatch, caplog):
+    behind.run()
+    before = behind.one("from damage_per_channel")["damage"]
+    other = behind.configured(WELD + "scale = 2")
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("rainlake.run.execute.publish", lambda *_: 1 / 0)
+        other.run()
+    assert other.sql("from damage_per_channel")["damage"].item() / before == pytest.approx(8)
+    assert "may follow an older one" in caplog.text
+
+
+@pytest.mark.parametrize("folder", ["rollups/damage", "schema"])
+def test_a_missing_result_is_not_read_as_no_damage(behind, folder):
+    shutil.rmtree(behind.path / folder)
+    with pytest.raises(RainlakeError, match="is missing"):
+        behind.lake.sql("from damage_per_channel, damage_between(null, null)")
+
+
+def test_an_empty_mount_point_is_not_pruned(behind):
+    (outside := behind.folder / "mount").mkdir()
+    with pytest.raises(RainlakeError, match="would drop all results"):
+        behind.run(signals=outside, prune=True)
