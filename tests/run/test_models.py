@@ -9,7 +9,7 @@ import rainlake
 from fleet import DAY, MAN_TEN, START, clock, noise
 from rainlake import Crack, RainlakeError, StrainLife
 from rainlake.counting.samples import as_samples
-from rainlake.run.assemble.models import Track
+from rainlake.run.assemble.models import ModelRun
 
 STEEL = MAN_TEN | {"kt": 3.0}
 CRACK = {"c": 1e-11, "m": 3.0, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60.0}
@@ -41,13 +41,13 @@ def assert_exact(fleet, x):
 
 @pytest.fixture
 def replayed(monkeypatch):
-    days, add_day = set(), Track.add_day
+    days, add_day = set(), ModelRun.add_day
 
-    def spy(track, day, points):
+    def spy(run, day, points):
         days.add(day - START // DAY)
-        add_day(track, day, points)
+        add_day(run, day, points)
 
-    monkeypatch.setattr(Track, "add_day", spy)
+    monkeypatch.setattr(ModelRun, "add_day", spy)
     return days
 
 

@@ -33,7 +33,7 @@ def choose_width(width: float | None, minimum: float, maximum: float) -> float:
     # Levels much closer than this would be one and the same float.
     span = max(maximum - minimum, 1e-10 * max(-minimum, maximum))
     if width is None:
-        return _round_width(span / DEFAULT_LEVELS) if span else 1.0
+        return round_width(span / DEFAULT_LEVELS) if span else 1.0
     if not 0 < width < math.inf:
         raise UsageError(f"The width must be a positive number, not {width}.")
     if span / width > MAX_LEVELS:
@@ -54,7 +54,7 @@ def levels_reached(start: NDArray, stop: NDArray, width: float) -> tuple[NDArray
     return bin_edge(lowest + used + 1, width), counts[used]
 
 
-def _round_width(least: float) -> float:
+def round_width(least: float) -> float:
     decade = 10.0 ** math.floor(math.log10(least))
     return decade * next((digit for digit in (1, 2, 5) if least <= digit * decade), 10)
 

@@ -11,7 +11,7 @@ from rainlake.clock import time_text
 from rainlake.conditioning.series import Batch, Series
 from rainlake.errors import DataError
 from rainlake.lake.ledger import SignalFile
-from rainlake.lake.signal_file import Rows, SignalReader, blaming
+from rainlake.lake.signal_file import Rows, SignalReader, errors_for_file
 from rainlake.lake.signals import Signals
 
 BATCH_SAMPLES = 2**22
@@ -95,7 +95,7 @@ class _Source:
         self.path, self._wanted = path, merge.wanted
         self.rows: Rows | None = None
         self._first_time = merge.files[path].first_time
-        with blaming(path):
+        with errors_for_file(path):
             self._reader = reader = SignalReader(merge.signals, path)
             names = [name for name in merge.channels if name in merge.files[path].channels]
             width = 4 if reader.is_long else len(names) + 2
@@ -112,7 +112,7 @@ class _Source:
         rows = self.rows
         if rows is None or rows.times[0] > horizon:
             return {}
-        with blaming(self.path):
+        with errors_for_file(self.path):
             if rows.times[-1] <= horizon:
                 self._advance()
                 return self._reader.split(rows, self._wanted)

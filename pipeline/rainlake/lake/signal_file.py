@@ -32,7 +32,7 @@ class Rows(NamedTuple):
 
 
 @contextmanager
-def blaming(path: str) -> Iterator[None]:
+def errors_for_file(path: str) -> Iterator[None]:
     """Turn whatever goes wrong with a file into an error that names it."""
     try:
         yield
@@ -53,7 +53,7 @@ def blaming(path: str) -> Iterator[None]:
 
 
 class SignalReader:
-    """An open signal file. Use it inside `blaming`."""
+    """An open signal file. Use it inside `errors_for_file`."""
 
     def __init__(self, signals: Signals, path: str) -> None:
         store, inner = signals.locate(path)

@@ -8,7 +8,7 @@ import polars as pl
 
 from rainlake.config.channel import Channel as Settings
 from rainlake.counting.cycles import Cycles
-from rainlake.counting.levels import _round_width, bin_of
+from rainlake.counting.levels import bin_of, round_width
 from rainlake.counting.methods import level_exceedance
 from rainlake.counting.samples import as_samples, present
 from rainlake.report.loops import worst_loops
@@ -61,8 +61,8 @@ def _status(cycles: Cycles, coverage: float | None, damage: float | None) -> str
 def _cells(table: pl.DataFrame) -> pl.DataFrame:
     ranges, means = table["range"].to_numpy(), table["mean"].to_numpy()
     values = table.select("from_value", "to_value").to_numpy().astype(float)
-    range_width = _round_width(ranges.max() / RANGE_BINS)
-    mean_width = _round_width(max(np.ptp(values), 1e-10 * np.abs(values).max()) / MEAN_BINS)
+    range_width = round_width(ranges.max() / RANGE_BINS)
+    mean_width = round_width(max(np.ptp(values), 1e-10 * np.abs(values).max()) / MEAN_BINS)
     return (
         table.with_columns(
             range_bin=bin_of(ranges, range_width), mean_bin=bin_of(means, mean_width)

@@ -13,7 +13,7 @@ from rainlake.lake.signals import Signals
 from rainlake.progress import Progress
 from rainlake.run.plan.asset import Plan
 from rainlake.run.publish import Publication, publish
-from rainlake.run.summary import RunSummary
+from rainlake.run.summary import RunSummary, report_problem
 from rainlake.run.tasks import AssetTask, Counted, DayTask
 from rainlake.run.workers import Workers
 
@@ -97,7 +97,7 @@ class Execution:
         ledger = plan.ledger
         problems = sorted(plan.problems, key=lambda problem: (problem.day or "", problem.message))
         for problem in problems:
-            self._summary._report(problem.text(asset))
+            report_problem(self._summary, problem.text(asset))
         widens = ledger.days and ledger.value_type != self._value_type
         if counted or plan.drop or plan.stale or widens or problems != ledger.problems:
             self._queue.appendleft(AssetTask(*self._common, ledger, counted, plan.drop, problems))
@@ -108,7 +108,7 @@ class Execution:
 
     def _report_models(self, ledger: Ledger) -> None:
         for error in ledger.model_errors:
-            self._summary._report(f"{ledger.asset}: {error}")
+            report_problem(self._summary, f"{ledger.asset}: {error}")
 
 
 def value_type(plans: list[Plan]) -> str:

@@ -16,9 +16,9 @@ from rainlake.run.execute import Execution, value_type
 from rainlake.run.log import logged
 from rainlake.run.plan.asset import Plan
 from rainlake.run.plan.survey import check_config, survey
-from rainlake.run.plan.warnings import doubts
+from rainlake.run.plan.warnings import warnings
 from rainlake.run.publish import recover
-from rainlake.run.summary import RunSummary
+from rainlake.run.summary import RunSummary, report_problem
 from rainlake.run.workers import Workers, can_fork, cluster, cores, forks, threads
 from rainlake.storage.store import Store
 
@@ -47,10 +47,10 @@ def run(
         recover(lake)
         found = survey(signals, config, prune=options.prune, verify=options.verify)
         check_config(config, found.plans)
-        for doubt in doubts(config, found.plans):
-            log.warning("%s", doubt)
+        for warning in warnings(config, found.plans):
+            log.warning("%s", warning)
         for problem in found.problems:
-            summary._report(problem)
+            report_problem(summary, problem)
         with _workers(found.plans, options) as workers, progress_bar("Counting") as progress:
             update_manifest(lake, signals=in_place)
             execution = Execution(signals, config, found.plans, workers, summary)

@@ -18,10 +18,6 @@ class RunSummary:
     seconds: float = 0.0
     problems: list[str] = field(default_factory=list)
 
-    def _report(self, problem: str) -> None:
-        self.problems.append(problem)
-        log.error("%s", problem)
-
     def __str__(self) -> str:
         assets, samples = plural(self.assets, "asset"), plural(self.samples, "sample")
         if self.partitions:
@@ -30,3 +26,9 @@ class RunSummary:
             done = f"Updated {assets}" if self.assets else "Nothing new"
         failed = f"; {plural(len(self.problems), 'problem')}" if self.problems else ""
         return f"{done}{failed} ({self.seconds:.1f} s)."
+
+
+def report_problem(summary: RunSummary, text: str) -> None:
+    """Log a problem, and list it in the summary."""
+    summary.problems.append(text)
+    log.error("%s", text)

@@ -25,7 +25,7 @@ from rainlake.lake.tables import (
     read_table,
     writing,
 )
-from rainlake.run.assemble.models import Track, open_tracks, replay
+from rainlake.run.assemble.models import ModelRun, open_model_runs, replay
 from rainlake.run.assemble.stitch import Stitch
 from rainlake.run.publish import Move, Publication
 from rainlake.run.rollups.tallies import Bins, Damage
@@ -58,8 +58,8 @@ class _Assembly:
         }
         digests = {name: [digest(s.damage_settings()), digest(s)] for name, s in settings.items()}
         stitch = self._stitch(days)
-        tracks = self._models(settings)
-        models = [TABLES["models"].empty_table(), *(track.table() for track in tracks)]
+        runs = self._models(settings)
+        models = [TABLES["models"].empty_table(), *(run.table() for run in runs)]
         problems = [
             {"asset": self.asset, "date": day and day_number(day), "message": message}
             for day, message in task.problems
@@ -88,7 +88,7 @@ class _Assembly:
             days=dict(sorted(counted.items())),
             channels=digests,
             problems=task.problems,
-            model_errors=[track.error for track in tracks if track.error],
+            model_errors=[run.error for run in runs if run.error],
         )
         return Publication(ledger, self.moves)
 
@@ -129,9 +129,9 @@ class _Assembly:
         for day in waiting:
             yield from read_batches(self.lake, self._counted(day, "residues"), schema)
 
-    def _models(self, settings: dict[str, Channel]) -> list[Track]:
+    def _models(self, settings: dict[str, Channel]) -> list[ModelRun]:
         first_change = min(map(day_number, [*self.new_days, *self.task.drop]), default=math.inf)
-        tracks = open_tracks(self.asset, settings, lambda: self._stored("models"), first_change)
+        runs = open_model_runs(self.asset, settings, lambda: self._stored("models"), first_change)
 
         def cycles(number: int) -> Iterator[tuple[str, Points]]:
             self.task.check_stop()
@@ -140,10 +140,10 @@ class _Assembly:
             elif self._sound(self._cycle_file(day)):
                 yield from read_cycles(self.lake, self._cycle_file(day))
 
-        if tracks:
+        if runs:
             residues = self.moves[paths.table("residues", self.asset)].source
-            replay(tracks, read_batches(self.lake, residues, TABLES["residues"]), cycles)
-        return tracks
+            replay(runs, read_batches(self.lake, residues, TABLES["residues"]), cycles)
+        return runs
 
     def _damage(self, digests: dict[str, list[str]]) -> pa.Table:
         """The damage of the cycles that close within days. A changed curve reads them again."""

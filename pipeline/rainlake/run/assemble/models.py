@@ -29,7 +29,7 @@ DayCycles = Callable[[int], Iterable[tuple[str, Points]]]
 """The cycles that close within a day, by channel."""
 
 
-class Track:
+class ModelRun:
     """One model on one channel. `rows` are its days that are still valid, in order."""
 
     def __init__(self, asset: str, channel: str, name: str, settings: Channel) -> None:
@@ -82,30 +82,30 @@ class Track:
         self.error = f"{self._name} of {self.channel!r}: {error}"
 
 
-def open_tracks(
+def open_model_runs(
     asset: str, settings: dict[str, Channel], stored: Callable[[], pa.Table], first_change: float
-) -> list[Track]:
-    """A track for each model that is asked for, with its stored days before the first change."""
-    tracks = {
-        (channel, name): Track(asset, channel, name, each)
+) -> list[ModelRun]:
+    """A run for each model that is asked for, with its stored days before the first change."""
+    runs = {
+        (channel, name): ModelRun(asset, channel, name, each)
         for channel, each in settings.items()
         for name in each.models
     }
-    if tracks:
+    if runs:
         table = stored()
         date = table.schema.get_field_index("date")
         for row in table.set_column(date, "date", table["date"].cast(pa.int32())).to_pylist():
-            track = tracks.get((row["channel"], row["model"]))
-            valid = track and row["settings"] == track.digest and not row["error"]
-            if track and valid and row["date"] < first_change:
-                track.rows.append(row)
-    return list(tracks.values())
+            run = runs.get((row["channel"], row["model"]))
+            valid = run and row["settings"] == run.digest and not row["error"]
+            if run and valid and row["date"] < first_change:
+                run.rows.append(row)
+    return list(runs.values())
 
 
-def replay(tracks: list[Track], residues: Iterable[pa.RecordBatch], cycles: DayCycles) -> None:
+def replay(runs: list[ModelRun], residues: Iterable[pa.RecordBatch], cycles: DayCycles) -> None:
     """A day's reversals are the ends of its cycles and its residue. Splits are bridged."""
     for day, parts in groupby(_by_day(residues), key=lambda part: part[0]):
-        wanted = {track.channel for track in tracks if track.wants(day)}
+        wanted = {run.channel for run in runs if run.wants(day)}
         found: dict[str, list[Points]] = defaultdict(list)
         for _, batch in parts if wanted else ():
             points = Points(numbers(batch["value"]), numbers(batch["time"]))
@@ -121,9 +121,9 @@ def replay(tracks: list[Track], residues: Iterable[pa.RecordBatch], cycles: DayC
             for channel, pieces in group.items():
                 points = join(pieces)
                 points = points.take(points.keys.argsort(kind="stable"))
-                for track in tracks:
-                    if track.channel == channel and track.wants(day):
-                        track.add_day(day, points)
+                for run in runs:
+                    if run.channel == channel and run.wants(day):
+                        run.add_day(day, points)
 
 
 def _by_day(batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[int, pa.RecordBatch]]:

@@ -21,7 +21,7 @@ from rainlake.errors import DataError
 from rainlake.lake import schemas
 from rainlake.lake.cycle_files import CycleWriter, cycle_writer
 from rainlake.lake.merge import Merge, Unsorted
-from rainlake.lake.signal_file import SignalReader, blaming
+from rainlake.lake.signal_file import SignalReader, errors_for_file
 from rainlake.lake.tables import TableWriter, batch_of, write_table, writing
 from rainlake.life.spectral.welch import Welch
 from rainlake.run.count.condition import conditioned
@@ -98,7 +98,7 @@ def _channels_at_once(task: DayTask) -> int:
     path, widest = max(task.files.items(), key=lambda item: len(item[1].channels))
     if len(widest.channels) <= CHANNELS_AT_ONCE:
         return CHANNELS_AT_ONCE
-    with blaming(path), closing(SignalReader(task.signals, path)) as reader:
+    with errors_for_file(path), closing(SignalReader(task.signals, path)) as reader:
         return 4 * CHANNELS_AT_ONCE if reader.is_long else CHANNELS_AT_ONCE
 
 

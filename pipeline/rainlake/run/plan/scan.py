@@ -34,14 +34,14 @@ def unscanned(ledger: Ledger, listing: dict[str, Stamp], layout: str) -> dict[st
 
 
 def scan_files(signals: Signals, listing: dict[str, Stamp], stop: Event | None) -> Scan:
-    from rainlake.lake.signal_file import SignalReader, blaming
+    from rainlake.lake.signal_file import SignalReader, errors_for_file
 
     scan = Scan()
     for path, stamp in sorted(listing.items()):
         if stop and stop.is_set():
             break
         try:
-            with blaming(path):
+            with errors_for_file(path):
                 reader = SignalReader(signals, path)
                 scan.files[path] = reader.scan(stamp)
                 reader.close()

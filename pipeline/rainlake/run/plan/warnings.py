@@ -11,14 +11,14 @@ from rainlake.run.plan.asset import Plan
 _MEGAPASCAL = re.compile(r"mpa|n/mm(\^?2|²)|-", re.IGNORECASE)
 
 
-def doubts(config: Config, plans: list[Plan]) -> Iterator[str]:
+def warnings(config: Config, plans: list[Plan]) -> Iterator[str]:
     """At most one of each kind, and only of assets that have work."""
     if not plans:
         yield "There are no signals yet. Add some with `rainlake ingest`, or give --signals."
     busy = [plan for plan in plans if plan.count or plan.stale]
     for kind in (_unscaled, _interleaved):
-        if doubt := next((doubt for plan in busy for doubt in kind(config, plan)), None):
-            yield doubt
+        if warning := next((warning for plan in busy for warning in kind(config, plan)), None):
+            yield warning
 
 
 def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
