@@ -6,6 +6,8 @@ Each name is imported on first use, so that a query never loads Numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rainlake.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from rainlake.counting.arrays import rainflow as rainflow
     from rainlake.counting.arrays import turning_points as turning_points
@@ -31,8 +33,6 @@ if TYPE_CHECKING:
     from rainlake.life.stress.loads import lifetime_load as lifetime_load
     from rainlake.life.stress.loads import weibull_weights as weibull_weights
     from rainlake.report.charts import charts as charts
-
-__version__ = "0.1.0"
 
 _HOMES = {
     "Assessment": "life.stress.assessment",

@@ -1,7 +1,7 @@
 """The `Lake` class: the commands, for Python."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from rainlake.storage.store import open_store
@@ -26,8 +26,6 @@ class Lake:
         path: The lake's folder. The first run or ingest creates it.
         config: A TOML file. `run` keeps it in the lake; until then `sql` takes it as a what-if.
     """
-
-    _may_fork = False  # only the command owns its process
 
     def __init__(self, path: Location = "data_lake", *, config: Location | None = None) -> None:
         self._store = open_store(path)
@@ -82,7 +80,8 @@ class Lake:
         """
         from rainlake.run.job import RunOptions, run
 
-        options = RunOptions(workers, scheduler, prune, verify, self._may_fork)
+        # A library must not fork the program that uses it.
+        options = RunOptions(workers, scheduler, prune, verify, may_fork=False)
         in_place = None if signals is None else open_store(signals)
         return run(self._store, self._config(), in_place, options)
 
@@ -96,7 +95,9 @@ class Lake:
 
     def sql(self, query: str, parameters: Sequence[Any] | None = None) -> "pl.DataFrame":
         """Answer a query over the views. `parameters` fill its question marks."""
-        return self._answer(query, parameters, lambda table: table.pl())
+        from rainlake.query.answer import answer
+
+        return answer(self._store, self._config(), query, parameters, lambda table: table.pl())
 
     def spectrum(self, asset: str, channel: str) -> "Spectrum":
         """A channel's reversals for editing, with its assessment and residue from the config."""
@@ -146,13 +147,6 @@ class Lake:
 
         period = Period.of(since, until)
         return notebook_figures(one_channel(self._store, self._config(), asset, channel, period))
-
-    def _answer(
-        self, query: str, parameters: Sequence[Any] | None, fetch: Callable[[Any], Any]
-    ) -> Any:
-        from rainlake.query.answer import answer
-
-        return answer(self._store, self._config(), query, parameters, fetch)
 
     def _config(self) -> "Config | None":
         if self._config_file is None:

@@ -3,11 +3,10 @@
 import shlex
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
-import rainlake
 from rainlake.cli.fit import fit
 from rainlake.cli.messages import log, print_summary
 from rainlake.cli.options import (
@@ -22,6 +21,12 @@ from rainlake.cli.report import report
 from rainlake.cli.watching import check, status
 from rainlake.counting.treatment import Treatment
 from rainlake.errors import UsageError
+from rainlake.facade import Lake, Location
+from rainlake.storage.store import open_store
+from rainlake.version import __version__
+
+if TYPE_CHECKING:
+    from rainlake.config.schema import Config
 
 app = Typer(
     add_completion=False,
@@ -34,7 +39,7 @@ app = Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"rainlake {rainlake.__version__}")
+        print(f"rainlake {__version__}")
         raise Exit
 
 
@@ -51,11 +56,10 @@ def _rainlake(
 def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
     """Make a synthetic fleet, run it, print the damage ranking and write its report."""
     from rainlake.demo.fleet import CONFIG, make_fleet
-    from rainlake.storage.store import open_store
 
     log.info("Making four wind turbines for five days in %s.", lake)
     make_fleet(open_store(lake))
-    log.info("%s", rainlake.Lake(lake, config=CONFIG).run())
+    log.info("%s", Lake(lake, config=CONFIG).run())
     columns = "asset, channel, damage, life_years, cycles, max_range, unit, coverage"
     sql(f"select {columns} from damage_per_channel where curve is not null", lake, None, form)
     if find_spec("plotly") and find_spec("jinja2"):
@@ -137,7 +141,7 @@ def ingest(
     """Take files into the lake's signals."""
     options: dict[str, Any] = {"start": start, "rate": rate, **reading}
     _conclude(
-        rainlake.Lake(lake, config=config).ingest(*files, asset=asset, replace=replace, **options),
+        Lake(lake, config=config).ingest(*files, asset=asset, replace=replace, **options),
         log_format,
     )
 
@@ -164,14 +168,13 @@ def run(
     log_format: LogOption = "plain",
 ) -> None:
     """Bring the lake up to date."""
-    opened = rainlake.Lake(lake, config=config)
-    opened._may_fork = True
-    _conclude(
-        opened.run(
-            signals=signals, workers=workers, scheduler=scheduler, prune=prune, verify=verify
-        ),
-        log_format,
-    )
+    from rainlake.run import job
+
+    store = open_store(lake)
+    in_place = None if signals is None else open_store(signals)
+    # The command owns its process, so it may fork.
+    options = job.RunOptions(workers, scheduler, prune, verify, may_fork=True)
+    _conclude(job.run(store, _given_config(config), in_place, options), log_format)
 
 
 @app.command()
@@ -185,9 +188,10 @@ def sql(
 ) -> None:
     """Answer a query over the views. With --config it is a what-if, and changes nothing."""
     from rainlake.cli.output import printer
+    from rainlake.query.answer import answer
 
     with printer(form) as show:
-        rainlake.Lake(lake, config=config)._answer(query, None, show)
+        answer(open_store(lake), _given_config(config), query, None, show)
 
 
 @app.command()
@@ -203,6 +207,14 @@ def curves(
 
 for command in (report, status, check, fit):
     app.command()(command)
+
+
+def _given_config(file: Location | None) -> "Config | None":
+    if file is None:
+        return None
+    from rainlake.config.schema import load_config
+
+    return load_config(str(file))
 
 
 def _conclude(summary: Any, log_format: str) -> None:

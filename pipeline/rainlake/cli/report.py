@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-import rainlake
 from rainlake.cli.messages import log
 from rainlake.cli.options import DEFAULT_LAKE, ConfigOption, LakeOption
+from rainlake.facade import Lake
 
 
 def _patterns(kind: str) -> Any:
@@ -23,7 +23,7 @@ def report(
     config: ConfigOption = None,
 ) -> None:
     """Write the fleet's report as one HTML file that works offline."""
-    rainlake.Lake(lake, config=config).report(
+    Lake(lake, config=config).report(
         output, assets=asset or (), channels=channel or (), since=since, until=until
     )
     log.info("The report is in %s.", output)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-import rainlake
 from rainlake.cli.messages import log
 from rainlake.cli.options import DEFAULT_LAKE, ConfigOption, FormatOption, LakeOption, LogOption
 from rainlake.errors import UsageError
+from rainlake.facade import Lake
 from rainlake.lake import paths
 
 
@@ -18,11 +18,9 @@ def status(
     """Show each asset's freshness, its counted, pending and failed partitions, and its size."""
     from rainlake.cli.output import print_frame
 
-    opened = rainlake.Lake(lake, config=config)
+    opened = Lake(lake, config=config)
     print_frame(opened.status(), form)
-    for started, outcome in (
-        rainlake.Lake(lake).sql("select started, status from runs limit 1").rows()
-    ):
+    for started, outcome in Lake(lake).sql("select started, status from runs limit 1").rows():
         log.info("The last run started at %s UTC: %s.", f"{started:%Y-%m-%d %H:%M:%S}", outcome)
 
 
@@ -40,7 +38,7 @@ def check(
     from rainlake.cli.prometheus import metrics
     from rainlake.storage.store import open_store, write
 
-    opened = rainlake.Lake(lake, config=config)
+    opened = Lake(lake, config=config)
     if not open_store(lake).list(paths.LEDGERS):
         raise UsageError(f"There is nothing to check in {lake}. Is that the right --lake?")
     checks = opened.sql("from limit_checks")

@@ -10,12 +10,12 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-import rainlake
 from rainlake.lake import paths
 from rainlake.lake.ledger import digest
 from rainlake.lake.manifest import read_manifest, update_manifest
 from rainlake.query.library import SQL_FOLDER
 from rainlake.storage.store import Store, open_store, write
+from rainlake.version import __version__
 
 log = logging.getLogger("rainlake")
 
@@ -69,10 +69,10 @@ def _start_from_template(file: Path, views: str) -> None:
 
 
 def _views_digest() -> str:
-    package = Path(rainlake.__file__).parent
+    package = Path(__file__).parents[1]
     files = [
         *SQL_FOLDER.glob("*/*"),
         *package.glob("life/stress/standards/*"),
         package / "lake/schemas.py",
     ]
-    return digest(rainlake.__version__, [file.read_text("utf-8") for file in sorted(files)])
+    return digest(__version__, [file.read_text("utf-8") for file in sorted(files)])

@@ -8,7 +8,6 @@ from datetime import UTC, datetime
 from importlib.resources import files
 from typing import Any
 
-import rainlake
 from rainlake.errors import UsageError, require
 from rainlake.report import attention, details, wording
 from rainlake.report.charts import figures
@@ -16,6 +15,7 @@ from rainlake.report.damage_charts import damage_map
 from rainlake.report.model import Channel, Report
 from rainlake.report.style import TEMPLATE
 from rainlake.storage.store import open_store, write
+from rainlake.version import __version__
 from rainlake.wording import plural
 
 
@@ -59,7 +59,7 @@ def render(report: Report) -> str:
         shared=_packed({"template": TEMPLATE, "map": fleet_map}),
         channels=[_packed(_contents(channel)) for channel in report.channels],
         plotly=(files("plotly") / "package_data/plotly.min.js").read_text(encoding="utf-8"),
-        version=rainlake.__version__,
+        version=__version__,
         now=datetime.now(UTC),
     )
 

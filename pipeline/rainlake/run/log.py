@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
-import rainlake
 from rainlake.errors import RainlakeError
 from rainlake.lake import paths
 from rainlake.run.summary import RunSummary
 from rainlake.storage.store import Store, write
+from rainlake.version import __version__
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def logged(lake: Store) -> Iterator[RunSummary]:
     earlier = (lake.read(path) or b"").rpartition(b"\n")[0]
 
     def record(status: str, **ending: Any) -> None:
-        line = {"started": started.isoformat(), "status": status, "version": rainlake.__version__}
+        line = {"started": started.isoformat(), "status": status, "version": __version__}
         write(lake, path, b"%s\n%s\n" % (earlier, json.dumps(line | ending).encode()))
 
     def conclude(status: str, message: str | None) -> None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-import rainlake
 from rainlake.config.recipe import Recipe
 from rainlake.config.schema import Config
 from rainlake.lake import paths
 from rainlake.lake.ledger import CountedDay, Ledger, Problem, SignalFile, channels_of, digest
 from rainlake.lake.signals import Signals
+from rainlake.version import __version__
 
 
 class Stopped(Exception):
@@ -45,7 +45,7 @@ class DayTask(Task):
     def folder(self) -> str:
         """Named after all that decides its content, so that a repeated task does no harm."""
         stamps = {path: file.stamp for path, file in self.files.items()}
-        inputs = digest(stamps, self.config.text, self.value_type, rainlake.__version__)
+        inputs = digest(stamps, self.config.text, self.value_type, __version__)
         return f"{paths.work(self.asset)}/{self.day}-{inputs}"
 
     def path(self, name: str) -> str:

@@ -17,8 +17,8 @@ from concurrent.futures import (
 from contextlib import contextmanager
 from typing import NamedTuple
 
-import rainlake
 from rainlake.errors import DataError, UsageError, require
+from rainlake.version import __version__
 
 _CONNECT_SECONDS = 20
 
@@ -106,4 +106,4 @@ def cluster(address: str, size: int | None) -> Iterator[Workers]:
 
 
 def _version() -> str:
-    return rainlake.__version__
+    return __version__
