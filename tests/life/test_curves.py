@@ -6,6 +6,7 @@ from pylife.materiallaws import WoehlerCurve
 
 from rainlake import Curve, RainlakeError
 from rainlake.life.stress.catalogue import catalogue
+from rainlake.life.stress.curves import segments_of
 
 RANGES = np.geomspace(5, 500, 200)
 REFERENCE = {"stress": "range", "m": 3, "reference_stress": 71, "reference_cycles": 2e6}
@@ -103,7 +104,7 @@ def test_every_catalogue_curve_closes_its_knee_and_names_its_origin():
     for name, entry in catalogue().items():
         assert all(entry[:3])
         assert entry.confirmed in ("two sources", "one source", "unconfirmed")
-        lower, upper = Curve.named(name)._segments[0], Curve.named(name)._segments[-1]
+        lower, upper = segments_of(Curve.named(name))[0], segments_of(Curve.named(name))[-1]
         step = lower.log_life(upper.lower or 1) - upper.log_life(upper.lower or 1)
         assert abs(step) < (0.01 if entry.confirmed == "unconfirmed" else 0.001), name
 

@@ -7,7 +7,8 @@ from pydantic import model_validator
 from rainlake.config.limits import Limits
 from rainlake.counting.treatment import Treatment
 from rainlake.life.spectral.welch import Spectral
-from rainlake.life.stress.assessment import Assessment, DamageKeys
+from rainlake.life.stress.assessment import Assessment
+from rainlake.life.stress.keys import DamageKeys
 from rainlake.parameters import NonNegative, Number, Parameters, Positive
 
 

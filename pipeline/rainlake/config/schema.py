@@ -13,9 +13,9 @@ from rainlake.config.models import SECTIONS, check_keys
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived, Recipe
 from rainlake.errors import UsageError, nearest
-from rainlake.life.stress.assessment import Assessment, AssessmentKeys
-from rainlake.life.stress.catalogue import find_curve
-from rainlake.life.stress.curves import Curve
+from rainlake.life.stress.assessment import Assessment
+from rainlake.life.stress.curves import Curve, find_curve
+from rainlake.life.stress.keys import AssessmentKeys
 from rainlake.parameters import Parameters
 
 

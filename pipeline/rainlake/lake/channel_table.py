@@ -7,6 +7,8 @@ import pyarrow as pa
 
 from rainlake.config.schema import Config
 from rainlake.lake.schemas import TABLES
+from rainlake.life.stress.curves import segments_of
+from rainlake.life.stress.damage import DamageRule
 
 
 def channel_table(config: Config, channels: Iterable[tuple[str, str]]) -> pa.Table:
@@ -18,7 +20,7 @@ def channel_table(config: Config, channels: Iterable[tuple[str, str]]) -> pa.Tab
 def _row(config: Config, asset: str, channel: str) -> dict[str, Any]:
     settings = config.channel(asset, channel)
     assessment = settings.assessment
-    curve = assessment.curve
+    curve, rule = assessment.curve, DamageRule(assessment)
     return dict(assessment) | {
         "asset": asset,
         "channel": channel,
@@ -28,10 +30,10 @@ def _row(config: Config, asset: str, channel: str) -> dict[str, Any]:
         "residue": settings.residue,
         "gate": settings.conditioning.gate,
         "curve": settings.curve_name,
-        "segments": [segment._asdict() for segment in curve._segments] if curve else [],
-        "resistance_factor": assessment._resistance_factor,
-        "mean_constant": assessment._mean_constant,
-        "credits_compression": assessment._credits_compression,
-        "allowable_range": assessment._allowable_range,
-        "limit_range": assessment._limit_range,
+        "segments": [segment._asdict() for segment in segments_of(curve)] if curve else [],
+        "resistance_factor": rule.resistance_factor,
+        "mean_constant": rule.mean_constant,
+        "credits_compression": rule.credits_compression,
+        "allowable_range": rule.allowable_range,
+        "limit_range": rule.limit_range,
     }

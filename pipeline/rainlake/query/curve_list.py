@@ -1,7 +1,7 @@
 """The catalogue of S-N curves, as the source of the `curves` view."""
 
 from rainlake.life.stress.catalogue import catalogue
-from rainlake.life.stress.curves import Curve
+from rainlake.life.stress.curves import Curve, segments_of
 from rainlake.query.sources import values
 
 
@@ -9,10 +9,10 @@ def catalogue_query() -> str:
     rows = []
     for name, (*origin, keys) in catalogue().items():
         curve = Curve(**keys)
-        first, *lower = reversed(curve._segments)
+        first, *lower = reversed(segments_of(curve))
         knee = (first.lower, lower[0].m) if lower else (None, None)
         shape = first.m, round(first.log_c, 9), curve.range_at(2e6), *knee
-        rows.append((name, *shape, curve._segments[0].lower or None, curve.limit_range, *origin))
+        rows.append((name, *shape, segments_of(curve)[0].lower or None, curve.limit_range, *origin))
     columns = (
         "curve, m, log_c, range_at_2e6, knee_range, m2, cutoff_range, limit_range, "
         "standard, edition, source, confirmed, note"

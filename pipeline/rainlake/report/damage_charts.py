@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from rainlake.life.stress.curves import segments_of
 from rainlake.report.load_charts import by_range
 from rainlake.report.model import Channel
 from rainlake.report.style import (
@@ -40,7 +41,7 @@ def sn_curve(channel: Channel) -> Figure | None:
     steps = steps.filter(effective >= effective.max() / 100)
     lives = np.logspace(3, max(9, math.ceil(math.log10(steps["count"][-1])) + 1), 61)
     # With its corners, so that a knee or cut-off is drawn where it is.
-    corners = curve.life([each.lower for each in curve._segments if each.lower])
+    corners = curve.life([each.lower for each in segments_of(curve) if each.lower])
     lives = np.union1d(lives, corners[np.isfinite(corners)])
     failed = (
         " Static failures are off the scale." if spectrum[0, "effective_range"] == math.inf else ""

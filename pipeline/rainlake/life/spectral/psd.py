@@ -11,7 +11,8 @@ from rainlake.errors import DataError, UsageError, nearest
 from rainlake.life.spectral.moments import spectral_moments
 from rainlake.life.spectral.welch import Spectral, Welch
 from rainlake.life.stress.assessment import Assessment
-from rainlake.life.stress.curves import Curve
+from rainlake.life.stress.curves import Curve, segments_of
+from rainlake.life.stress.damage import DamageRule
 from rainlake.life.stress.segments import Segment
 
 NARROW = 1 - 1e-6
@@ -95,7 +96,7 @@ class Psd:
         if isinstance(assessment, Curve):
             assessment = Assessment(curve=assessment)
         line = _single_slope(assessment.curve)
-        typical = assessment._effective_ranges(np.array([math.sqrt(8 * self.m0)]), None)
+        typical = DamageRule(assessment).effective_ranges(np.array([math.sqrt(8 * self.m0)]), None)
         narrow_band = self.crossing_rate * math.gamma(1 + line.m / 2) * line.damage(typical).item()
         correction = _CORRECTIONS[method if self.alpha2 < NARROW else "narrow_band"]
         return seconds * narrow_band * correction(self.alpha1, self.alpha2, line.m)
@@ -129,10 +130,10 @@ _CORRECTIONS: dict[str, Callable[[float, float, float], float]] = {
 def _single_slope(curve: Curve | None) -> Segment:
     if curve is None:
         raise UsageError("Damage needs a curve, and this assessment has none.")
-    line = curve._segments[-1]
+    line = segments_of(curve)[-1]
     if line.k:
         raise UsageError("Spectral damage needs a slope m, which a log-linear curve has not.")
-    if any(each.m < line.m * (1 - 1e-9) for each in curve._segments):
+    if any(each.m < line.m * (1 - 1e-9) for each in segments_of(curve)):
         raise UsageError(
             "Spectral damage takes the slope of the largest ranges throughout, which would "
             "understate the damage on this concave curve. Give a curve of one slope."

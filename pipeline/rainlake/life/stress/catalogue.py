@@ -1,13 +1,9 @@
 """The S-N curves of design standards, from the data files in standards/."""
 
 import tomllib
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
-
-from rainlake.errors import UsageError, nearest
-from rainlake.life.stress.curves import Curve
 
 
 class Entry(NamedTuple):
@@ -33,15 +29,3 @@ def catalogue() -> dict[str, Entry]:
                     *origin, confirmed, family["note"], keys
                 )
     return entries
-
-
-def find_curve(name: str, own: Mapping[str, Curve]) -> Curve:
-    """One of the user's own curves, or else one of the catalogue."""
-    if name in own:
-        return own[name]
-    if name not in catalogue():
-        hint = nearest(name, [*own, *catalogue()])
-        raise UsageError(
-            f"there is no curve {name!r}. {hint} `rainlake curves` lists the catalogue"
-        )
-    return Curve(**catalogue()[name].keys)

@@ -1,7 +1,8 @@
 """S-N curves, in the spellings that books and standards use."""
 
 import math
-from functools import cached_property
+from collections.abc import Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Literal, Self
 
@@ -9,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from rainlake.errors import UsageError
+from rainlake.errors import UsageError, nearest
 from rainlake.life.stress import segments
+from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.segments import Segment, above, through
 from rainlake.parameters import Fraction, Negative, NonNegative, Number, Parameters, Positive
 
@@ -70,8 +72,6 @@ class Curve(Parameters):
     @staticmethod
     def named(name: str) -> "Curve":
         """A curve of the catalogue, such as "EN1993-1-9:71". `rainlake curves` lists them."""
-        from rainlake.life.stress.catalogue import find_curve
-
         return find_curve(name, {})
 
     def life(self, stress_range: ArrayLike) -> Any:
@@ -80,76 +80,26 @@ class Curve(Parameters):
         if not (ranges >= 0).all():
             raise UsageError("A stress range must be 0 or more.")
         with np.errstate(divide="ignore"):
-            return (1 / segments.damage(self._segments, ranges.ravel())).reshape(ranges.shape)[()]
+            return (1 / segments.damage(segments_of(self), ranges.ravel())).reshape(ranges.shape)[
+                ()
+            ]
 
     def range_at(self, cycles: float) -> float:
         """The largest range that lasts this many cycles."""
         if not cycles > 0:
             raise UsageError(f"A number of cycles must be positive, not {cycles}.")
-        return segments.range_at(self._segments, cycles)
+        return segments.range_at(segments_of(self), cycles)
 
     @property
     def limit_range(self) -> float | None:
         """The constant-amplitude fatigue limit as a range, if the curve has one."""
         if self.fatigue_limit_cycles:
             return self.range_at(self.fatigue_limit_cycles)
-        limit = self.fatigue_limit or self._endurance_limit
-        return self._as_range(limit) if limit else self._segments[0].lower or None
+        limit = self.fatigue_limit or _endurance_limit(self)
+        return _as_range(self, limit) if limit else segments_of(self)[0].lower or None
 
     def __repr_args__(self) -> Any:
         return self.model_dump(exclude_none=True).items()
-
-    @cached_property
-    def _segments(self) -> list[Segment]:
-        lines = self._with_knee(self._lines())
-        if self.cutoff_cycles:
-            return above(lines, segments.range_at(lines, self.cutoff_cycles))
-        return above(lines, self._as_range(self.cutoff_stress or 0))
-
-    def _lines(self) -> list[Segment]:
-        """The curve without knee and cut-off."""
-        if self.intercept and self.slope:
-            k = -1 / self._as_range(self.slope)
-            return [Segment(0.0, math.inf, 0.0, -self.intercept / self.slope, k)]
-        if self.m:
-            cycles = self.reference_cycles or self.c or 10 ** (self.log_c or 0)
-            return [through(self._as_range(self.reference_stress or 1), cycles, self.m)]
-        if self.a and self.b:
-            return [through(self._as_range(self.a), 1, -1 / self.b)]
-        points = list(self.points or ())
-        if self.ultimate_strength and self.strength_fraction and self._endurance_limit:
-            points = [(self.strength_fraction * self.ultimate_strength, 1e3)]
-            points.append((self._endurance_limit, 1e6))
-        return _joining(sorted((self._as_range(stress), cycles) for stress, cycles in points))
-
-    def _with_knee(self, lines: list[Segment]) -> list[Segment]:
-        if self.knee_cycles:
-            knee = segments.range_at(lines, self.knee_cycles)
-        elif self._endurance_limit:
-            knee = self._as_range(self._endurance_limit)
-        else:
-            return lines
-        lines = above(lines, knee)
-        if self.miner == "elementary":
-            return [lines[0]._replace(lower=0.0), *lines[1:]]
-        m2 = 2 * lines[0].m - 1 if self.miner == "haibach" else self.m2
-        if m2 is None:
-            return lines
-        if m2 <= 0 or knee <= 0:
-            raise ValueError("this curve cannot go on below its knee in that way. Give m2")
-        lower = through(knee, 10 ** lines[0].log_life(knee), m2)
-        if self.log_c2 is not None:
-            lower = through(self._as_range(1), 10**self.log_c2, m2)
-        return [lower._replace(upper=knee), *lines]
-
-    @property
-    def _endurance_limit(self) -> float | None:
-        if self.ultimate_strength and self.endurance_ratio:
-            return self.endurance_ratio * self.ultimate_strength
-        return self.endurance_limit
-
-    def _as_range(self, stress: float) -> float:
-        return 2.0 * stress if self.stress == "amplitude" else float(stress)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -173,8 +123,77 @@ class Curve(Parameters):
             raise ValueError("log_c2 needs m2")
         if max(abs(self.log_c or 0), abs(self.log_c2 or 0)) > 300:
             raise ValueError("log_c is the logarithm of C. For C itself the key is c")
-        self._segments  # noqa: B018  # so that an impossible curve fails here
+        segments_of(self)  # so that an impossible curve fails here
         return self
+
+
+def find_curve(name: str, own: Mapping[str, Curve]) -> Curve:
+    """One of the user's own curves, or else one of the catalogue."""
+    if name in own:
+        return own[name]
+    if name not in catalogue():
+        hint = nearest(name, [*own, *catalogue()])
+        raise UsageError(
+            f"there is no curve {name!r}. {hint} `rainlake curves` lists the catalogue"
+        )
+    return Curve(**catalogue()[name].keys)
+
+
+@lru_cache(maxsize=256)
+def segments_of(curve: Curve) -> list[Segment]:
+    """The curve as lines, in rising order of range."""
+    lines = _with_knee(curve, _lines(curve))
+    if curve.cutoff_cycles:
+        return above(lines, segments.range_at(lines, curve.cutoff_cycles))
+    return above(lines, _as_range(curve, curve.cutoff_stress or 0))
+
+
+def _lines(curve: Curve) -> list[Segment]:
+    """The curve without knee and cut-off."""
+    if curve.intercept and curve.slope:
+        k = -1 / _as_range(curve, curve.slope)
+        return [Segment(0.0, math.inf, 0.0, -curve.intercept / curve.slope, k)]
+    if curve.m:
+        cycles = curve.reference_cycles or curve.c or 10 ** (curve.log_c or 0)
+        return [through(_as_range(curve, curve.reference_stress or 1), cycles, curve.m)]
+    if curve.a and curve.b:
+        return [through(_as_range(curve, curve.a), 1, -1 / curve.b)]
+    points = list(curve.points or ())
+    if curve.ultimate_strength and curve.strength_fraction and (limit := _endurance_limit(curve)):
+        points = [(curve.strength_fraction * curve.ultimate_strength, 1e3)]
+        points.append((limit, 1e6))
+    return _joining(sorted((_as_range(curve, stress), cycles) for stress, cycles in points))
+
+
+def _with_knee(curve: Curve, lines: list[Segment]) -> list[Segment]:
+    if curve.knee_cycles:
+        knee = segments.range_at(lines, curve.knee_cycles)
+    elif limit := _endurance_limit(curve):
+        knee = _as_range(curve, limit)
+    else:
+        return lines
+    lines = above(lines, knee)
+    if curve.miner == "elementary":
+        return [lines[0]._replace(lower=0.0), *lines[1:]]
+    m2 = 2 * lines[0].m - 1 if curve.miner == "haibach" else curve.m2
+    if m2 is None:
+        return lines
+    if m2 <= 0 or knee <= 0:
+        raise ValueError("this curve cannot go on below its knee in that way. Give m2")
+    lower = through(knee, 10 ** lines[0].log_life(knee), m2)
+    if curve.log_c2 is not None:
+        lower = through(_as_range(curve, 1), 10**curve.log_c2, m2)
+    return [lower._replace(upper=knee), *lines]
+
+
+def _endurance_limit(curve: Curve) -> float | None:
+    if curve.ultimate_strength and curve.endurance_ratio:
+        return curve.endurance_ratio * curve.ultimate_strength
+    return curve.endurance_limit
+
+
+def _as_range(curve: Curve, stress: float) -> float:
+    return 2.0 * stress if curve.stress == "amplitude" else float(stress)
 
 
 def _joining(points: list[tuple[float, float]]) -> list[Segment]:

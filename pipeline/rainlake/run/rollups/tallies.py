@@ -17,6 +17,7 @@ from rainlake.counting.histogram import Histogram
 from rainlake.counting.points import Points, means, ranges
 from rainlake.lake.schemas import TABLES
 from rainlake.lake.tables import TableWriter, batch_of, numbers, rows_by_name
+from rainlake.life.stress.damage import DamageRule
 
 _DAMAGE_COLUMNS = "date", "cycles", "damage", "max_range", "max_effective_range"
 
@@ -32,11 +33,11 @@ class Damage:
         """Add cycles that end on `day`, or on any days if that is None."""
         if not pairs.size:
             return
-        assessment = self._config.channel(self._asset, channel).assessment
+        rule = DamageRule(self._config.channel(self._asset, channel).assessment)
         size = ranges(pairs.values)
-        centres = means(pairs.values) if assessment._needs_means else None
-        effective = assessment._effective_ranges(size, centres)
-        damage = assessment._damage_at(effective)
+        centres = means(pairs.values) if rule.needs_means else None
+        effective = rule.effective_ranges(size, centres)
+        damage = rule.damage_at(effective)
         if day is None:
             days = pairs.keys[1::2] // DAY
             columns = [days, np.full(len(size), count), count * damage, size, effective]
