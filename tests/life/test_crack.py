@@ -10,7 +10,9 @@ from rainlake import rainflow
 from rainlake.counting.arrays import turning_points
 from rainlake.errors import UsageError
 from rainlake.life import crack_geometry as geometry
+from rainlake.life.crack.law import newman_coefficients
 from rainlake.life.crack.model import Crack
+from rainlake.life.crack.sequence import CrackSequence
 
 STEEL = {"c": 1e-11, "m": 3, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60}
 ZONE = {"yield_strength": 350, "plastic_zone_factor": 2}
@@ -57,7 +59,7 @@ def test_check_values():
     assert geometry.centre(np.array(1 / 3), 1) == approx(math.sqrt(2))
     assert geometry.surface(np.array(1e-6), 1, 1, 1, math.pi / 2) == approx(0.6625, abs=1e-4)
     assert geometry.surface(np.array(1e-6), 1, 1, 1, 0) == approx(0.7288, abs=1e-4)
-    assert interacting("closure")._newman[0] == approx(0.32566, abs=1e-5)
+    assert newman_coefficients(interacting("closure"))[0] == approx(0.32566, abs=1e-5)
 
 
 def test_one_cycle_follows_each_law():
@@ -95,17 +97,17 @@ def test_each_rainflow_cycle_is_charged_once():
 def test_any_cut_gives_the_same_state(name):
     model, x, state = interacting(name) if name else crack(), reversals(5000), None
     for piece in np.split(x, [0, 1, 2, 2, *range(3, len(x), 37)]):
-        state = model._advance(state, piece).state
+        state = CrackSequence(model).advance(state, piece).state
         state.setflags(write=False)
-    np.testing.assert_array_equal(state, model._advance(None, x).state)
+    np.testing.assert_array_equal(state, CrackSequence(model).advance(None, x).state)
 
 
 def test_a_critical_crack_stays_as_it_is():
-    step = crack()._advance(None, np.array([0.0, 100, 0, 1000, 0]))
-    later = crack()._advance(step.state, np.array([2000.0, 0]))
+    step = CrackSequence(crack()).advance(None, np.array([0.0, 100, 0, 1000, 0]))
+    later = CrackSequence(crack()).advance(step.state, np.array([2000.0, 0]))
     assert (step.failed_at, later.failed_at) == (3, None)
     np.testing.assert_array_equal(later.state, step.state)
-    assert crack()._figures(later.state)["passes_to_critical"] == 0
+    assert CrackSequence(crack()).figures(later.state)["passes_to_critical"] == 0
 
 
 def growth_after(name, *event):
@@ -128,7 +130,7 @@ def test_a_large_overload_arrests(name):
 @pytest.mark.parametrize("keys", VARIANTS)
 def test_projections_agree_with_integrating_to_the_end(keys):
     model, block = crack(detectable_size=0.004, **keys), reversals(500)
-    figures = model._figures(model._advance(None, block).state)
+    figures = CrackSequence(model).figures(CrackSequence(model).advance(None, block).state)
     growth = model.grow(np.tile(block, int(1.3 * figures["passes_to_critical"])))
     end = growth.critical_at / len(block)
     found = growth.index[np.searchsorted(growth.size, 0.004)] / len(block)

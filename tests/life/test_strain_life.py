@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 from rainlake.counting.arrays import turning_points
 from rainlake.errors import DataError, UsageError
 from rainlake.life.strain.model import StrainLife
+from rainlake.life.strain.sequence import StrainSequence
 
 KEYS = ("modulus", "cyclic_k", "cyclic_n", "sigma_f", "b", "epsilon_f", "c")
 STEELS = {
@@ -118,11 +119,11 @@ def test_against_a_naive_reference(keys, mean_stress):
 def test_any_cut_gives_the_same_state(keys, piece):
     model, loads, state = steel(**keys), reversals(500), None
     for part in [loads[:0], *np.split(loads, range(piece, len(loads), piece))]:
-        state = model._advance(state, part).state
+        state = StrainSequence(model).advance(state, part).state
         state.setflags(write=False)
-    assert np.array_equal(state, model._advance(None, loads).state)
+    assert np.array_equal(state, StrainSequence(model).advance(None, loads).state)
     history = loads if "kt" in keys else loads / model.modulus
-    assert model._figures(state) == approx(
+    assert StrainSequence(model).figures(state) == approx(
         {
             "damage": model.damage(history),
             "loops": len(model.loops(history).filter(count=1)),
@@ -135,10 +136,10 @@ def test_any_cut_gives_the_same_state(keys, piece):
 def test_constant_amplitude_fails_on_time_with_a_small_state():
     model, loads = steel(kt=3), np.tile([400.0, -400.0], 5000)
     fatal = 2 * int(np.ceil(model.cycles_to_failure(400)))
-    before = model._advance(None, loads[:101])
-    after = model._advance(before.state, loads[101:])
+    before = StrainSequence(model).advance(None, loads[:101])
+    after = StrainSequence(model).advance(before.state, loads[101:])
     assert (before.failed_at, after.failed_at) == (None, fatal - 101)
-    assert model._advance(after.state, loads).failed_at is None
+    assert StrainSequence(model).advance(after.state, loads).failed_at is None
     assert len(after.state) < 20
 
 
@@ -227,14 +228,14 @@ def test_the_keyhole_table_in_the_manual(public_data):
 def test_a_mean_beyond_sigma_f_is_a_failure():
     model = steel(driven_by="stress")
     assert model.cycles_to_failure(10, mean=950) == 0
-    assert model._advance(None, np.array([960.0, 940, 960])).failed_at == 2
+    assert StrainSequence(model).advance(None, np.array([960.0, 940, 960])).failed_at == 2
 
 
 def test_loads_that_cannot_be_solved():
     with pytest.raises(DataError, match="m/m"):
         steel(driven_by="strain").damage([1500, -1500])
     with pytest.raises(DataError, match="converge"):
-        steel()._advance(None, np.array([100, np.nan]))
+        StrainSequence(steel()).advance(None, np.array([100, np.nan]))
 
 
 @pytest.mark.parametrize(

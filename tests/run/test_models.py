@@ -7,7 +7,8 @@ import pytest
 
 import rainlake
 from fleet import DAY, MAN_TEN, START, clock, noise
-from rainlake import Crack, RainlakeError, StrainLife
+from rainlake import RainlakeError
+from rainlake.config.models import sequence_model
 from rainlake.counting.samples import as_samples
 from rainlake.run.assemble.models import ModelRun
 
@@ -24,10 +25,11 @@ RULE = '[[channels]]\nmatch = "*/x"\nscale = 5\noffset = 40\n'
 CONFIG = RULE + section("strain_life", STEEL) + section("crack", CRACK)
 
 
-def in_one_pass(model, x):
+def in_one_pass(name, keys, x):
+    model = sequence_model(name, keys)
     turns = rainlake.turning_points(x)
-    state, at = model._advance(None, as_samples(5 * x[turns] + 40))
-    return model._figures(state) | {"failed": None if at is None else turns[at]}
+    state, at = model.advance(None, as_samples(5 * x[turns] + 40))
+    return model.figures(state) | {"failed": None if at is None else turns[at]}
 
 
 def assert_exact(fleet, x):
@@ -35,8 +37,8 @@ def assert_exact(fleet, x):
         fleet.one("from strain_life_per_channel"),
         fleet.one("from crack_growth_per_channel"),
     )
-    assert strain["damage"] == in_one_pass(StrainLife(**STEEL), x)["damage"] > 0
-    assert crack["crack_size"] == in_one_pass(Crack(**CRACK), x)["crack_size"] > 0.001
+    assert strain["damage"] == in_one_pass("strain_life", STEEL, x)["damage"] > 0
+    assert crack["crack_size"] == in_one_pass("crack", CRACK, x)["crack_size"] > 0.001
 
 
 @pytest.fixture

@@ -13,14 +13,14 @@ class Step(NamedTuple):
 
 
 class SequenceModel(Protocol):
-    """Any cut of a sequence into calls of `_advance` gives exactly the same state."""
+    """Any cut of a sequence into calls of `advance` gives exactly the same state."""
 
-    def _advance(self, state: NDArray | None, stresses: NDArray) -> Step:
+    def advance(self, state: NDArray | None, stresses: NDArray) -> Step:
         """Go on from a state, or from new, without changing it. Raises DataError if it cannot.
 
         `stresses` are the next reversals in MPa: read-only float64, strictly alternating with
         each other and with those before. There may be none.
         """
 
-    def _figures(self, state: NDArray) -> dict[str, float]:
+    def figures(self, state: NDArray) -> dict[str, float]:
         """The results if the history ends here."""

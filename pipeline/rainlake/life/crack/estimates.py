@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rainlake.kernels.crack import BINS, DRIVE, tally_cycles
-from rainlake.life.crack.geometry import RUNAWAY_SIZE, intensity
-from rainlake.life.crack.keys import CrackKeys
+from rainlake.life.crack.geometry import intensity
+from rainlake.life.crack.keys import RUNAWAY_SIZE, CrackKeys, required
+from rainlake.life.crack.law import growth_law
 
 _STEPS = 1024
 
@@ -18,7 +19,7 @@ def tally(
     """A new histogram of whole cycles, with those of `onto`."""
     histogram = np.zeros((BINS, 3)) if onto is None else onto.copy()
     half, mean = np.asarray(ranges, float) / 2, np.asarray(means, float)
-    tally_cycles(crack._law, histogram, mean - half, mean + half)
+    tally_cycles(growth_law(crack), histogram, mean - half, mean + half)
     return histogram
 
 
@@ -36,7 +37,7 @@ def passes(crack: CrackKeys, histogram: NDArray, start: float, end: float) -> fl
     active = np.outer(intensity(crack, edges[1:]), ranges) >= crack.threshold
     weights = active * drives
     if crack.law == "forman":
-        weights /= crack._constant("toughness") - np.outer(k, peaks)
+        weights /= required(crack.toughness) - np.outer(k, peaks)
     rates = crack.c * k**crack.m * weights.sum(axis=1)
     return float((np.diff(edges) / rates).sum())
 

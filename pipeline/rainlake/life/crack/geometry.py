@@ -2,16 +2,12 @@
 
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from rainlake.life.crack.keys import CrackKeys
-
-RUNAWAY_SIZE = 1000.0
-"""Where growth ends under a constant factor, which has no range of validity of its own."""
+from rainlake.errors import UsageError
+from rainlake.life.crack.keys import CrackKeys, largest_size, required
 
 
 def centre(size: NDArray, width: float) -> NDArray:
@@ -40,42 +36,41 @@ def surface(size: NDArray, width: float, thickness: float, aspect: float, angle:
     return (m1 + m2 * z**2 + m3 * z**4) * g * around**0.25 * finite_width / math.sqrt(shape)
 
 
-def intensity(crack: "CrackKeys", size: NDArray) -> NDArray:
+def intensity(crack: CrackKeys, size: NDArray) -> NDArray:
     """K per MPa."""
     return _factor(crack, size) * np.sqrt(np.pi * size)
 
 
-def largest_size(crack: "CrackKeys") -> float:
-    """The end of the factor's range of validity. The fractions are unconfirmed."""
-    need = crack._constant
-    match crack.geometry:
-        case "centre":
-            return 0.4 * need("width")
-        case "edge":
-            return 0.6 * need("width")
-        case "surface":
-            return min(0.8 * need("thickness"), 0.25 * need("width") * need("aspect_ratio"))
-    return crack.geometry_table[-1][0] if crack.geometry_table else RUNAWAY_SIZE
-
-
 @lru_cache(maxsize=64)
-def intensity_table(crack: "CrackKeys") -> tuple[NDArray, NDArray]:
+def intensity_table(crack: CrackKeys) -> tuple[NDArray, NDArray]:
     """Sizes and their K per MPa, so close that a straight line between them will do."""
     sizes = np.geomspace(crack.initial_size, largest_size(crack), 8192)
     return sizes, intensity(crack, sizes)
 
 
-def _factor(crack: "CrackKeys", size: NDArray) -> NDArray | float:
-    need = crack._constant
+def critical_size(crack: CrackKeys, peak_stress: float) -> float:
+    """The size at which K reaches the toughness, or the geometry factor stops being valid."""
+    if not math.isfinite(peak_stress):
+        raise UsageError(f"A peak stress must be a number, not {peak_stress}.")
+    k = crack.toughness / peak_stress if crack.toughness and peak_stress > 0 else math.inf
+    if crack.geometry_factor:
+        return (k / crack.geometry_factor) ** 2 / math.pi
+    sizes, intensities = intensity_table(crack)
+    if k < intensities[0]:  # already critical: carry on downwards with the initial size's Y
+        return float(sizes[0] * (k / intensities[0]) ** 2)
+    return float(np.interp(k, intensities, sizes))
+
+
+def _factor(crack: CrackKeys, size: NDArray) -> NDArray | float:
     match crack.geometry:
         case "centre":
-            return centre(size, need("width"))
+            return centre(size, required(crack.width))
         case "edge":
-            return edge(size, need("width"))
+            return edge(size, required(crack.width))
         case "surface":
             # The shape is held fixed, so the worse point has to stand for the whole front.
-            plate = need("width"), need("thickness"), need("aspect_ratio")
+            plate = required(crack.width), required(crack.thickness), required(crack.aspect_ratio)
             return np.maximum(surface(size, *plate, math.pi / 2), surface(size, *plate, 0.0))
     if crack.geometry_table:
         return np.exp(np.interp(np.log(size), *np.log(crack.geometry_table).T))
-    return need("geometry_factor")
+    return required(crack.geometry_factor)

@@ -1,16 +1,15 @@
 """The constants of a crack, and the checks that they fit together and are in MPa and metres."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from rainlake.life.crack.geometry import largest_size
 from rainlake.parameters import Fraction, NonNegative, Number, Parameters, Positive
 
-if TYPE_CHECKING:
-    from rainlake.kernels.crack import Law
+RUNAWAY_SIZE = 1000.0
+"""Where growth ends under a constant factor, which has no range of validity of its own."""
 
 _ZONE = ("yield_strength", "plastic_zone_factor")
 _NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -67,46 +66,6 @@ class CrackKeys(Parameters):
     inspection_safety_factor: Annotated[Number, Field(ge=1)] = 2.0
     check_units: Annotated[bool, Field(strict=True)] = True
 
-    def _constant(self, key: str) -> float:
-        """A key that the chosen models need, and that is therefore set."""
-        return getattr(self, key)
-
-    @property
-    def _law(self) -> "Law":
-        from rainlake.kernels.crack import Law
-
-        ratio_exponent = self.m * (1 - self.walker_gamma) if self.walker_gamma else 0.0
-        zone = 0.0
-        if self.yield_strength and self.plastic_zone_factor:
-            zone = 1 / (self.plastic_zone_factor * math.pi * self.yield_strength**2)
-        return Law(
-            c=self.c,
-            m=self.m,
-            threshold=self.threshold,
-            toughness=self.toughness or math.inf,
-            floor=-math.inf if self.compression == "full" else 0.0,
-            # Forman's (1 − R)·Kc − ΔK is (1 − R)·(Kc − Kmax).
-            ratio_exponent=1.0 if self.law == "forman" else ratio_exponent,
-            forman=self.law == "forman",
-            zone_per_k2=zone,
-            wheeler_exponent=self.wheeler_exponent or 0.0,
-            shut_off_ratio=self.shut_off_ratio or 0.0,
-            willenborg=self.interaction == "willenborg",
-            closure=self.interaction == "closure",
-            newman=self._newman,
-        )
-
-    @property
-    def _newman(self) -> tuple[float, float, float, float]:
-        """A0 to A3 of Newman's opening function."""
-        alpha, s = self.constraint_factor, self.flow_stress_ratio
-        if alpha is None or s is None:
-            return 0.0, 0.0, 0.0, 0.0
-        a0 = (0.825 - 0.34 * alpha + 0.05 * alpha**2) * math.cos(math.pi * s / 2) ** (1 / alpha)
-        a1 = (0.415 - 0.071 * alpha) * s
-        a3 = 2 * a0 + a1 - 1
-        return a0, a1, 1 - a0 - a1 - a3, a3
-
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         for choice, options in _NEEDS.items():
@@ -131,7 +90,7 @@ class CrackKeys(Parameters):
         for key, (low, high, unit) in _PLAUSIBLE.items():
             if (value := getattr(self, key)) is not None and not low <= value <= high:
                 raise ValueError(f"{key} = {value:g} is implausible in {unit}. {_OVERRIDE}")
-        rate = self.c * 10**self.m / (self._constant("toughness") if self.law == "forman" else 1)
+        rate = self.c * 10**self.m / (required(self.toughness) if self.law == "forman" else 1)
         if not _PLAUSIBLE_RATE[0] <= rate <= _PLAUSIBLE_RATE[1]:
             raise ValueError(
                 f"c = {self.c:g} gives {rate:.1e} m a cycle at 10 MPa√m, which is implausible "
@@ -154,3 +113,24 @@ class CrackKeys(Parameters):
                     f"{key} is outside the geometry factor's range, {smallest:g} to {largest:g} m"
                 )
         return self
+
+
+def required(value: float | None) -> float:
+    """The value of a key that the chosen models need. `CrackKeys` has checked that it is set."""
+    assert value is not None
+    return value
+
+
+def largest_size(crack: CrackKeys) -> float:
+    """The end of the factor's range of validity. The fractions are unconfirmed."""
+    match crack.geometry:
+        case "centre":
+            return 0.4 * required(crack.width)
+        case "edge":
+            return 0.6 * required(crack.width)
+        case "surface":
+            return min(
+                0.8 * required(crack.thickness),
+                0.25 * required(crack.width) * required(crack.aspect_ratio),
+            )
+    return crack.geometry_table[-1][0] if crack.geometry_table else RUNAWAY_SIZE

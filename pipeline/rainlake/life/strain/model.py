@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from rainlake.errors import UsageError
-from rainlake.life.sequence import Step
 from rainlake.parameters import Fraction, Negative, Parameters, Positive
 
 if TYPE_CHECKING:
@@ -19,9 +18,8 @@ if TYPE_CHECKING:
 
 _Factor = Annotated[float, Field(strict=True, ge=1)]
 
-# A state is five totals, then the (load, stress, strain) of each point remembered.
-_TOTALS = 5
-_UNLOADED = np.zeros((1, 3))
+UNLOADED = np.zeros((1, 3))
+"""The (load, stress, strain) of the only point that a new part remembers."""
 
 
 class StrainLife(Parameters):
@@ -53,7 +51,7 @@ class StrainLife(Parameters):
 
         samples = as_samples(history)
         indices = np.flatnonzero(present(samples))
-        _, stress, strain = self._follow(samples[indices]).points[1:].T
+        _, stress, strain = follow(self, samples[indices]).points[1:].T
         return pl.DataFrame({"index": indices, "stress": stress, "strain": strain})
 
     def loops(self, history: Any) -> "pl.DataFrame":
@@ -61,7 +59,7 @@ class StrainLife(Parameters):
         import polars as pl
 
         indices, reversals = _reversals(history)
-        path = self._follow(reversals).ended()
+        path = follow(self, reversals).ended()
         ends = path.branches[:, :2].T
         start, end = np.concatenate([[-1], indices])[ends]
         stress, strain = path.points[ends, 1], path.points[ends, 2]
@@ -73,14 +71,14 @@ class StrainLife(Parameters):
             "stress_mean": stress.mean(axis=0),
             "strain_range": np.ptp(strain, axis=0),
             "strain_mean": strain.mean(axis=0),
-            "damage": path.damage(self._curve),
+            "damage": path.damage(life_curve(self)),
         }
         return pl.DataFrame(columns)
 
     def damage(self, history: Any) -> float:
         """The Miner sum of the closed loops, and of the open branches as halves."""
         _, reversals = _reversals(history)
-        return float(self._follow(reversals).ended().damage(self._curve).sum())
+        return float(follow(self, reversals).ended().damage(life_curve(self)).sum())
 
     def blocks_to_failure(self, history: Any) -> float:
         """How often a history can be repeated, by the loops of every pass after the first."""
@@ -89,8 +87,8 @@ class StrainLife(Parameters):
             return math.inf
         # From the largest load round to it again, every loop closes.
         largest = np.abs(reversals).argmax()
-        path = self._follow(np.concatenate([reversals[largest:], reversals[: largest + 1]]))
-        damage = float(path.damage(self._curve).sum())
+        path = follow(self, np.concatenate([reversals[largest:], reversals[: largest + 1]]))
+        damage = float(path.damage(life_curve(self)).sum())
         return 1 / damage if damage else math.inf
 
     def cycles_to_failure(self, amplitude: float, mean: float = 0.0) -> float:
@@ -98,58 +96,6 @@ class StrainLife(Parameters):
         if not (0 <= amplitude < math.inf and math.isfinite(mean)):
             raise UsageError("The amplitude must be 0 or more, and the mean must be a number.")
         return self.blocks_to_failure([mean + amplitude, mean - amplitude])
-
-    def _advance(self, state: NDArray | None, stresses: NDArray) -> Step:
-        totals, remembered = _unpack(state)
-        of_loops, of_halves, loops, max_stress, max_strain = totals
-        loads = stresses / self.modulus if self.driven_by == "strain" else stresses
-        path = self._follow(loads, remembered)
-        damage, closed = path.damage(self._curve), path.closed
-        running = _running_sum(of_loops, damage[closed])
-        failed_at = None
-        if of_loops < 1 <= running[-1]:
-            fatal = path.branches[closed][np.searchsorted(running, 1.0) - 1]
-            failed_at = int(fatal[2]) - len(remembered)
-        after = [
-            running[-1],
-            _running_sum(of_halves, damage[~closed])[-1],
-            loops + np.count_nonzero(closed),
-            max(max_stress, path.points[:, 1].max()),
-            max(max_strain, path.points[:, 2].max()),
-        ]
-        return Step(np.concatenate([after, path.points[path.memory].ravel()]), failed_at)
-
-    def _figures(self, state: NDArray) -> dict[str, float]:
-        totals, remembered = _unpack(state)
-        of_loops, of_halves, loops, max_stress, max_strain = totals.tolist()
-        still_open = self._follow(np.empty(0), remembered).ended().damage(self._curve)
-        return {
-            "damage": of_loops + of_halves + float(still_open.sum()),
-            "loops": loops,
-            "max_stress": max_stress,
-            "max_strain": max_strain,
-        }
-
-    def _follow(self, loads: NDArray, remembered: NDArray = _UNLOADED) -> "Hysteresis":
-        from rainlake.life.strain.hysteresis import Hysteresis
-
-        at_notch = np.multiply(loads, self.kf or self.kt, dtype=np.float64)
-        return Hysteresis.follow(remembered, at_notch, self._law)
-
-    @property
-    def _law(self) -> "Law":
-        from rainlake.kernels.local_strain import GLINKA, NEUBER, STRAIN, STRESS
-
-        notch = NEUBER if self.notch_rule == "neuber" else GLINKA
-        rule = {"nominal": notch, "stress": STRESS, "strain": STRAIN}[self.driven_by]
-        return rule, self.modulus, self.cyclic_k, self.cyclic_n, self.kp or 0.0
-
-    @property
-    def _curve(self) -> "Curve":
-        from rainlake.kernels.local_strain import MORROW, NONE, SWT
-
-        correction = {"morrow": MORROW, "swt": SWT, "none": NONE}[self.mean_stress]
-        return correction, self.modulus, self.sigma_f, self.b, self.epsilon_f, self.c
 
     @model_validator(mode="after")
     def _check_material(self) -> Self:
@@ -176,6 +122,30 @@ class StrainLife(Parameters):
         return self
 
 
+def follow(model: StrainLife, loads: NDArray, remembered: NDArray = UNLOADED) -> "Hysteresis":
+    """The local path under these loads, going on from the points that the material remembers."""
+    from rainlake.life.strain.hysteresis import Hysteresis
+
+    at_notch = np.multiply(loads, model.kf or model.kt, dtype=np.float64)
+    return Hysteresis.follow(remembered, at_notch, _law(model))
+
+
+def _law(model: StrainLife) -> "Law":
+    from rainlake.kernels.local_strain import GLINKA, NEUBER, STRAIN, STRESS
+
+    notch = NEUBER if model.notch_rule == "neuber" else GLINKA
+    rule = {"nominal": notch, "stress": STRESS, "strain": STRAIN}[model.driven_by]
+    return rule, model.modulus, model.cyclic_k, model.cyclic_n, model.kp or 0.0
+
+
+def life_curve(model: StrainLife) -> "Curve":
+    """The strain-life curve, in the form that the kernel takes."""
+    from rainlake.kernels.local_strain import MORROW, NONE, SWT
+
+    correction = {"morrow": MORROW, "swt": SWT, "none": NONE}[model.mean_stress]
+    return correction, model.modulus, model.sigma_f, model.b, model.epsilon_f, model.c
+
+
 def _reversals(history: Any) -> tuple[NDArray, NDArray]:
     from rainlake.counting.arrays import turning_points
     from rainlake.counting.samples import as_samples
@@ -183,14 +153,3 @@ def _reversals(history: Any) -> tuple[NDArray, NDArray]:
     samples = as_samples(history)
     indices = turning_points(samples)
     return indices, samples[indices]
-
-
-def _unpack(state: NDArray | None) -> tuple[NDArray, NDArray]:
-    if state is None:
-        return np.zeros(_TOTALS), _UNLOADED
-    return state[:_TOTALS], state[_TOTALS:].reshape(-1, 3)
-
-
-def _running_sum(start: float, terms: NDArray) -> NDArray:
-    """Added strictly in order, so that rounding does not depend on where a history is cut."""
-    return np.concatenate([[start], terms]).cumsum()

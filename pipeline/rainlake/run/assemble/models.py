@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from rainlake.config.channel import Channel
-from rainlake.config.models import model_class
+from rainlake.config.models import sequence_model
 from rainlake.counting.arrays import turning_points
 from rainlake.counting.points import Points, join
 from rainlake.counting.samples import read_only
@@ -20,7 +20,6 @@ from rainlake.errors import RainlakeError
 from rainlake.lake.ledger import digest
 from rainlake.lake.schemas import TABLES
 from rainlake.lake.tables import numbers, rows_by_name
-from rainlake.life.sequence import SequenceModel
 
 CHANNELS_AT_ONCE = 4
 """Each holds a whole day's reversals in memory."""
@@ -39,7 +38,7 @@ class ModelRun:
         self.rows: list[dict[str, Any]] = []
         self.error: str | None = None
         try:
-            self._model: SequenceModel = model_class(name)(**settings.models[name])
+            self._model = sequence_model(name, settings.models[name])
         except RainlakeError as error:
             self._fail(error)
 
@@ -61,21 +60,20 @@ class ModelRun:
             sure = turns.take(slice(int(held.size == 2), -1))
             state, failed = self._advance(state, sure, last.get("failed_ns"))
             ending, fails = self._advance(state, turns.take([-1]), failed)
-            figures = self._model._figures(ending)
+            figures = self._model.figures(ending)
         except RainlakeError as error:
             self._fail(error)
             return
         memory = {"state": state, "held": turns.values[-2:], "held_ns": turns.keys[-2:]}
         times = {"date": day, "failed_ns": failed, "failure_ns": fails}
-        factor = {"safety_factor": getattr(self._model, "inspection_safety_factor", None)}
-        self.rows.append(self._key | memory | times | figures | factor)
+        self.rows.append(self._key | memory | times | figures)
 
     def table(self) -> pa.Table:
         failure = [self._key | {"error": self.error}] if self.error else []
         return pa.Table.from_pylist(self.rows + failure, TABLES["models"])
 
     def _advance(self, state: Any, points: Points, failed: int | None) -> tuple[Any, int | None]:
-        state, at = self._model._advance(state, read_only(np.ascontiguousarray(points.values)))
+        state, at = self._model.advance(state, read_only(np.ascontiguousarray(points.values)))
         return state, int(points.keys[at]) if failed is None and at is not None else failed
 
     def _fail(self, error: RainlakeError) -> None:
