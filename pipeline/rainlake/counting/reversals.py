@@ -13,7 +13,12 @@ from rainlake.counting.points import NO_POINTS, Points, join
 
 def whole_and_residue(cycles: Cycles) -> tuple[Points, Points]:
     """The pairs that closed, and the other points in order, with a NaN before each stretch."""
-    whole, halves = cycles._parts()
+    pairs = Points(
+        np.column_stack([cycles.from_value, cycles.to_value]).ravel(),
+        np.column_stack([cycles.start, cycles.end]).ravel(),
+    )
+    cut = 2 * np.count_nonzero(cycles.count == 1)  # the whole cycles come first
+    whole, halves = pairs.take(slice(cut)), pairs.take(slice(cut, None))
     if not halves.size:
         return whole, NO_POINTS
     order = 2 * halves.keys[::2].argsort()

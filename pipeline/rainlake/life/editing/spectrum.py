@@ -113,7 +113,7 @@ class Spectrum:
 
     def _edited(self, values: NDArray, gate: float) -> Self:
         kept = _reversals(values, self._residue, gate, "split")
-        edited = copy(self)
+        edited: Self = copy(self)
         edited._count(Points(values, self._points.keys).take(kept))
         return edited
 
