@@ -9,7 +9,7 @@ from rainlake.errors import DataError, UsageError, nearest
 from rainlake.life.stress.fit import Stress
 from rainlake.readers.formats import xlsx
 from rainlake.readers.recording import Source
-from rainlake.readers.table.small import read_table
+from rainlake.readers.small_table import read_table
 from rainlake.readers.text.table import open_text
 
 # Each pattern matches whole words of a header or a cell.

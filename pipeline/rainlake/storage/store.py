@@ -7,43 +7,20 @@ import uuid
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import xxhash
 
-from rainlake.errors import DataError, UsageError, require
+from rainlake.errors import UsageError, require
+from rainlake.storage.common import Draft, Stamp, busy
 
 if TYPE_CHECKING:
     import duckdb
     import pyarrow as pa
 
-Stamp = str
-"""A file's size and version as "size:version". It changes whenever the file does."""
-
 
 def size_of(stamp: Stamp) -> int:
     return int(stamp.partition(":")[0])
-
-
-class Draft:
-    """A file that is being written, from start to end."""
-
-    closed = False
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._digest, self._unsent = file, xxhash.xxh3_64(), 0
-
-    @property
-    def checksum(self) -> str:
-        return self._digest.hexdigest()
-
-    def write(self, data: bytes) -> None:
-        self._digest.update(data)
-        self._unsent += self._file.write(data)
-        if self._unsent > 2**23 and hasattr(os, "posix_fadvise"):
-            # Starts the disk on it now, so that the final sync has little to wait for.
-            os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-            self._unsent = 0
 
 
 def checksum(file: "pa.NativeFile") -> str:
@@ -87,10 +64,6 @@ class Store(Protocol):
 
     def attach(self, connection: "duckdb.DuckDBPyConnection") -> None:
         """Let DuckDB read files by their URL."""
-
-
-def busy(store: Store, job: str) -> DataError:
-    return DataError(f"Another {job} is at work on {store.url}. Try again when it has ended.")
 
 
 def write(store: Store, path: str, data: bytes) -> None:
@@ -190,7 +163,7 @@ class LocalStore:
         try:
             held = FileLock(self._file(f".{job}.lock")).acquire(timeout=wait)
         except Timeout:
-            raise busy(self, job) from None
+            raise busy(self.url, job) from None
         with held:
             yield
 

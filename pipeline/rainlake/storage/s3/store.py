@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Self
 
 from rainlake.errors import UsageError, require
+from rainlake.storage.common import Draft, Stamp, busy
 from rainlake.storage.s3 import writing
 from rainlake.storage.s3.client import on_object
 from rainlake.storage.s3.lease import Lease
 from rainlake.storage.s3.reading import ObjectReader, Version, listing, version_of
-from rainlake.storage.store import Draft, Stamp, busy
 
 if TYPE_CHECKING:
     import duckdb
@@ -79,7 +79,7 @@ class S3Store:
     def lock(self, job: str, wait: float) -> Iterator[None]:
         lease = Lease(self._object(f".{job}.lock"))
         if not lease.take(wait):
-            raise busy(self, job)
+            raise busy(self.url, job)
         self._leases.add(lease)
         try:
             with lease.kept():

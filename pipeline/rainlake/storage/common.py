@@ -1,0 +1,36 @@
+"""What the local store and the S3 store both use."""
+
+import os
+from typing import IO
+
+import xxhash
+
+from rainlake.errors import DataError
+
+Stamp = str
+"""A file's size and version as "size:version". It changes whenever the file does."""
+
+
+class Draft:
+    """A file that is being written, from start to end."""
+
+    closed = False
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._digest, self._unsent = file, xxhash.xxh3_64(), 0
+
+    @property
+    def checksum(self) -> str:
+        return self._digest.hexdigest()
+
+    def write(self, data: bytes) -> None:
+        self._digest.update(data)
+        self._unsent += self._file.write(data)
+        if self._unsent > 2**23 and hasattr(os, "posix_fadvise"):
+            # Starts the disk on it now, so that the final sync has little to wait for.
+            os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            self._unsent = 0
+
+
+def busy(url: str, job: str) -> DataError:
+    return DataError(f"Another {job} is at work on {url}. Try again when it has ended.")
