@@ -9,7 +9,7 @@ from pytest import approx
 from rainlake import rainflow
 from rainlake.counting.arrays import turning_points
 from rainlake.errors import UsageError
-from rainlake.life import crack_geometry as geometry
+from rainlake.life.crack import geometry
 from rainlake.life.crack.law import newman_coefficients
 from rainlake.life.crack.model import Crack
 from rainlake.life.crack.sequence import CrackSequence
