@@ -80,9 +80,8 @@ class Curve(Parameters):
         if not (ranges >= 0).all():
             raise UsageError("A stress range must be 0 or more.")
         with np.errstate(divide="ignore"):
-            return (1 / segments.damage(segments_of(self), ranges.ravel())).reshape(ranges.shape)[
-                ()
-            ]
+            lives = 1 / segments.damage(segments_of(self), ranges.ravel())
+        return lives.reshape(ranges.shape)[()]
 
     def range_at(self, cycles: float) -> float:
         """The largest range that lasts this many cycles."""
