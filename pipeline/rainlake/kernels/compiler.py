@@ -51,7 +51,7 @@ def helper(function: Function) -> Function:
 def _cached(function: Function, fastmath: bool | set[str]) -> Function:
     dispatcher = numba.njit(fastmath=fastmath, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder is writable: compile in every process
-        dispatcher._cache = _Cache(function)
+        dispatcher._cache = _Cache(function)  # noqa: SLF001  # Numba has no public way to set it
     return dispatcher
 
 
