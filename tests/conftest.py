@@ -68,10 +68,14 @@ def tiny_batches(monkeypatch):
     monkeypatch.setattr("rainlake.run.count.day.CHANNELS_AT_ONCE", 2)
 
 
+@pytest.fixture
+def catalogue():
+    """Asks for rainlake.duckdb, which takes longer to build than most tests take."""
+
+
 @pytest.fixture(autouse=True)
 def _no_catalogue(request, monkeypatch):
-    """Building the catalogue file takes longer than most tests, so only its own tests do."""
-    if "stock_client" not in request.node.name:
+    if "catalogue" not in request.fixturenames:
         monkeypatch.setattr("rainlake.run.job.refresh_catalogue", lambda *_: None)
 
 

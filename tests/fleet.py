@@ -1,6 +1,7 @@
 """Builds small lakes, and reads their results in a form that tests can compare."""
 
 import itertools
+import json
 import os
 from pathlib import Path
 
@@ -10,8 +11,14 @@ import pyarrow.parquet as pq
 
 import reference
 from rainlake import Lake
+from rainlake.lake.manifest import Manifest
+from rainlake.query.library import rollup_names
+from rainlake.query.session import Session
+from rainlake.query.sources.choose import open_sources
+from rainlake.query.sources.published import Published
 
 SECOND = 10**9
+MINUTE = 60 * SECOND
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 START = 20454 * DAY  # 2026-01-01
@@ -36,7 +43,18 @@ MAN_TEN = {
     "c": -0.47,
 }
 
+CRACK = {"c": 1e-11, "m": 3.0, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60.0}
+
 _ticks = itertools.count(1)
+
+
+def section(name, keys):
+    return f"[channels.{name}]\n" + "".join(f"{key} = {json.dumps(v)}\n" for key, v in keys.items())
+
+
+def sections():
+    """Both sequence models, for the end of a rule."""
+    return section("strain_life", MAN_TEN | {"kt": 3.0}) + section("crack", CRACK)
 
 
 def clock(size, step=HOUR, start=START):
@@ -118,18 +136,64 @@ def noise(size, seed=0):
     return (random.integers(-9, 10, size) + random.integers(-2, 3, size).cumsum()).astype(float)
 
 
-def assert_same(found, wanted, rtol=1e-9):
+def assert_same(found, wanted, rtol=1e-9, atol=1e-300):
     """Two query results are equal, but for rounding and the order of rows."""
     from polars.testing import assert_frame_equal
 
     keys = [name for name, kind in found.schema.items() if not kind.is_float()]
     order = keys + [name for name in found.columns if name not in keys]
-    assert_frame_equal(found.sort(order), wanted.sort(order), rel_tol=rtol, abs_tol=1e-300)
+    assert_frame_equal(found.sort(order), wanted.sort(order), rel_tol=rtol, abs_tol=atol)
 
 
-def assert_rollups_hold(lake):
-    """What the run rolled up is what a scan of the cycles gives."""
-    for name in ("damage", "bins"):
-        scanned = lake.sql(f"from internal.scanned_{name}")
-        rolled = lake.sql(f"from internal.{name}").fill_nan(None)
-        assert_same(rolled.cast(scanned.schema), scanned)
+ROLLED_UP = (
+    "from damage_daily",
+    "from range_mean_histogram",
+    "from from_to_matrix",
+    "from damage_by_range",
+    "from damage_by_range(5)",
+    "from range_mean_histogram(10, 10)",
+    "from level_exceedance",
+    "from equivalent_load(4, 1)",
+    "from equivalent_load_by_window(5)",
+    "select asset, channel, rank, damage, damage_share from damaging_events(3)",
+    "select asset, channel, date, bin, count, effective_range from internal.grid_stresses",
+)
+"""Between them, these read every roll-up."""
+
+
+class WithoutRollUps(Published):
+    def table(self, name):
+        return None if name in rollup_names() else super().table(name)
+
+
+def assert_same_answers(found, wanted, queries):
+    with Session(found) as one, Session(wanted) as other:
+        for query in queries:
+            tables = [session.execute(query).pl() for session in (one, other)]
+            try:
+                assert_same(tables[0].cast(tables[1].schema), tables[1])
+            except AssertionError as error:
+                error.add_note(query)
+                raise
+
+
+def assert_rollups_hold(lake, queries=ROLLED_UP):
+    """What comes from the roll-ups is what a scan of the cycles gives."""
+    state = lake._store, Manifest.read(lake._store)
+    assert_same_answers(Published(*state), WithoutRollUps(*state), queries)
+
+
+def assert_same_lakes(found, wanted):
+    """Two lakes hold the same results, however they came by them."""
+    queries = [
+        "from cycles",
+        "from reservoir",
+        "select * exclude (m3) from internal.days",  # which may be zero but for rounding
+        "from internal.windows",
+        "from internal.residues",
+        "select asset, channel, date, status, seconds, m0, m2 from internal.spectra",
+        "select asset, channel, model, date, state::text, figures::text, worst::text from internal.models",
+        "from internal.problems",
+        *ROLLED_UP,
+    ]
+    assert_same_answers(open_sources(found._store), open_sources(wanted._store), queries)

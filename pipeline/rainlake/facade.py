@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rainlake.config.schema import Config
     from rainlake.ingest.batch import IngestSummary
     from rainlake.life.editing.spectrum import Spectrum
+    from rainlake.run.compact.job import CompactSummary
     from rainlake.run.summary import RunSummary
 
 Location = str | os.PathLike[str]
@@ -84,6 +85,19 @@ class Lake:
         options = RunOptions(workers, scheduler, prune, verify, may_fork=False)
         in_place = None if signals is None else open_store(signals)
         return run(self._store, self._config(), in_place, options)
+
+    def compact(self, *, workers: int | None = None) -> "CompactSummary":
+        """Join the signal files of closed days, and compress them and their cycles.
+
+        No value changes and nothing is counted again. Signals that are counted in place stay as
+        they are. Runs and ingests may go on meanwhile.
+
+        Args:
+            workers: How many days are compacted at once. The default is one for each core.
+        """
+        from rainlake.run.compact.job import compact
+
+        return compact(self._store, workers)
 
     def status(self) -> "pl.DataFrame":
         """Each asset's freshness, its counted, pending and failed partitions, and its size."""

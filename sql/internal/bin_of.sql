@@ -1,7 +1,9 @@
 -- The key of the bin of even width that holds x, exactly as its edges say.
+-- Only a value close to an edge needs that edge, which is slow to compute.
 create macro internal.bin_of(x, width) as
     case
-        when width > 0 and isfinite(width::double)
-            then round(x / width)::bigint - (x < internal.bin_edge(round(x / width), width))::bigint
-        else error('A bin width must be a positive number')
+        when (width > 0 and isfinite(width::double)) is not true
+            then error('A bin width must be a positive number')
+        when abs(x / width - floor(x / width) - 0.5) < 0.499 then floor(x / width)::bigint
+        else round(x / width)::bigint - (x < internal.bin_edge(round(x / width), width))::bigint
     end;

@@ -7,7 +7,7 @@ select
     count
 from (
     select asset, channel, from_to, row_bin, column_bin, sum(count) as count
-    from internal.bins
+    from internal.all_bins
     group by all
 )
 join internal.grid as down on down.bin = row_bin

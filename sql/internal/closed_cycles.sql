@@ -2,5 +2,5 @@
 create view internal.closed_cycles as
 select asset, channel, start_time, end_time, from_value, to_value from internal.day_cycles
 union all
-select asset, channel, start_time, end_time, from_value, to_value from internal.stitched_cycles
-where count = 1;
+select asset, channel, start_time, end_time, from_value, to_value from internal.stitched
+where treatment = 'closed';

@@ -4,7 +4,7 @@
 create macro internal.levels(width, reference) as table
 with spans as (
     select
-        asset, channel, mean,
+        asset, channel, minimum, maximum, mean,
         -- Levels much closer than this would be one and the same float.
         greatest(maximum - minimum, 1e-10 * greatest(-minimum, maximum)) as span
     from channel_stats
@@ -12,7 +12,7 @@ with spans as (
 )
 
 select
-    asset, channel,
+    asset, channel, minimum, maximum,
     case
         when width is null then internal.round_width(span / 100)
         when not (width::double > 0 and isfinite(width::double))

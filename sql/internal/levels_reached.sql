@@ -1,24 +1,11 @@
--- One row for each level that the moves in a view reach: rises from the reference up, falls below.
-create macro internal.levels_reached(moves, width, reference, since, until) as table
-with spans as (
-    -- A fall is counted as the rise that mirrors it.
-    select
-        asset, channel, step, centre,
-        if(to_value > from_value, 1, -1) as side,
-        internal.bin_of(if(to_value > from_value, from_value, -from_value), step) as from_bin,
-        internal.bin_of(if(to_value > from_value, to_value, -to_value), step) as to_bin,
-        count(*) as count
-    from query_table(moves)
-    join internal.levels(width, reference) using (asset, channel)
-    where internal.in_window(end_time, internal.to_date(end_time), since, until)
-    group by all
-),
-
-changes as (
+-- One row for each level that some rises reach: upwards from the reference, and mirrored below it.
+-- `spans` has each channel's step and centre, and the count of rises from one bin to another.
+create macro internal.levels_reached(spans) as table
+with changes as (
     select
         asset, channel, step, centre, side,
         unnest([from_bin, to_bin]) + 1 as bin, unnest([count, -count]) as change
-    from spans
+    from query_table(spans)
 ),
 
 runs as (

@@ -2,7 +2,7 @@
 create view internal.model_results as
 with latest as (
     -- A model's error is a row without a date.
-    select * exclude (state) from internal.models
+    select * exclude (state, worst) from internal.models
     qualify row_number() over (partition by asset, channel, model order by date desc nulls first) = 1
 ),
 

@@ -6,6 +6,6 @@ select
     asset, channel, start_time, end_time, from_value, to_value,
     start_time is distinct from lag(end_time) over history as opens,
     end_time is distinct from lead(start_time) over history as closes
-from internal.stitched_cycles
-where count < 1
+from internal.stitched
+where treatment = 'half'
 window history as (partition by asset, channel order by start_time);

@@ -1,22 +1,13 @@
 -- One row for each channel and window of the clock that holds samples, with the sums of its cycles.
 create macro internal.window_sums(m, minutes, since, until) as table
-with size as (
-    select if(
-        m > 0 and minutes > 0 and minutes % 10 = 0 and 1440 % minutes = 0,
-        minutes::bigint * 60000000000,
-        error('m must be positive, and minutes a multiple of 10 that divides a day')
-    ) as length
-),
-
-parts as (
+with parts as (
     select
         asset, channel, windows.samples, windows.minimum, windows.maximum, windows.mean, windows.m2,
-        internal.floor_div(epoch_ns(time), length) * length as begins,
+        internal.window_start(epoch_ns(time), m, minutes) as begins,
         least(600, windows.samples * interval_seconds) as seconds
     from internal.windows as windows
     join internal.days using (asset, channel, date)
-    cross join size
-    where internal.in_window(make_timestamptz(begins // 1000), date, since, until)
+    where internal.touches(date, since, until)
 ),
 
 sampled as (
@@ -36,15 +27,28 @@ sampled as (
     group by asset, channel, begins
 ),
 
+-- Each row is a window's roll-up, or a single cycle.
+sums as (
+    select asset, channel, date, epoch_ns(time) as ns, internal.power_at(m, window_powers) as total, null::double as damage
+    from internal.window_powers
+    where internal.is_usual_slope(m)
+    union all
+    select asset, channel, date, end_ns, count * pow(range, m), null
+    from internal.within_days
+    where not internal.is_usual_slope(m)
+    union all
+    select asset, channel, date, epoch_ns(time), null, damage from internal.window_damage
+    union all
+    select asset, channel, date, end_ns, count * pow(range, m), damage
+    from internal.assessed('internal.across_days')
+),
+
 counted as (
     select
-        asset, channel,
-        internal.floor_div(end_ns, length) * length as begins,
-        sum(count * pow(range, m)) as total,
-        sum(damage) as damage
-    from cycle_damage
-    cross join size
-    where internal.in_window(make_timestamptz(begins // 1000), date, since, until)
+        asset, channel, internal.window_start(ns, m, minutes) as begins,
+        sum(total) as total, sum(damage) as damage
+    from sums
+    where internal.touches(date, since, until)
     group by all
 )
 
@@ -55,4 +59,5 @@ select
     if(moves and curve is not null, coalesce(damage, 0), null) as damage
 from sampled
 left join counted using (asset, channel, begins)
-join internal.channels using (asset, channel);
+join internal.channels using (asset, channel)
+where internal.in_window(make_timestamptz(begins // 1000), internal.to_date(make_timestamp_ns(begins)), since, until);

@@ -1,17 +1,20 @@
 -- One row for each channel, with the damage of the cycles that end in a time window.
 -- Example: from damage_between('2026-01-01 06:00', '2026-01-01 18:00')
 create macro damage_between(since, until) as table
-with sums as (
-    select asset, channel, sum(damage) as damage, sum(count) as cycles, max(range) as max_range
-    from cycle_damage
-    where internal.in_window(end_time, date, since, until)
-    group by all
+with parts as (
+    select asset, channel, samples, minimum, maximum
+    from internal.days
+    where internal.is_whole_day(date, since, until)
+    union all
+    select asset, channel, samples, minimum, maximum
+    from internal.windows
+    where internal.is_cut(date, since, until, 86400)
+        and internal.in_window(internal.to_time(time), date, time_bucket(interval 10 minute, since::timestamptz), until)
 ),
 
 sampled as (
     select asset, channel, sum(samples) as samples, min(minimum) < max(maximum) as moves
-    from internal.windows
-    where internal.in_window(internal.to_time(time), date, time_bucket(interval 10 minute, since::timestamptz), until)
+    from parts
     group by all
 )
 
@@ -25,6 +28,6 @@ select
     coalesce(cycles, 0) as cycles,
     max_range
 from internal.channels
-left join sums using (asset, channel)
+left join internal.damage_sums(since, until) using (asset, channel)
 left join sampled using (asset, channel)
 order by damage desc nulls last, asset, channel;

@@ -1,12 +1,17 @@
 -- One row for each range bin of even width, with the damage of its cycles in a time window.
 -- Example: from damage_by_range(10, since := '2026-01-01')
 create macro damage_by_range(width, since := null, until := null) as table
-with binned as (
-    select
-        asset, channel, internal.bin_of(range, width) as range_bin,
-        sum(count) as count, sum(damage) as damage
-    from cycle_damage
-    where internal.in_window(end_time, date, since, until)
+with rolled as not materialized (
+    from internal.even_ranges_between(width, since, until)
+),
+
+rest as (
+    from internal.even_rest('rolled', since, until)
+),
+
+binned as (
+    select asset, channel, internal.bin_of(range, width) as range_bin, sum(count) as count, sum(damage) as damage
+    from (from rolled where nests union all by name from internal.even_ranges_of('rest'))
     group by all
 )
 

@@ -1,10 +1,22 @@
 -- One row for each channel: the constant range that does its damage in n_eq cycles, at slope m.
 -- Example: from equivalent_load(4, 1e7)
 create macro equivalent_load(m, n_eq, since := null, until := null) as table
-with sums as (
-    select asset, channel, sum(count * pow(range, m)) as total
+with parts as (
+    select asset, channel, internal.power_at(m, rolled) as total
+    from internal.rolled_between('internal.powers', 'internal.window_powers', since, until) as rolled
+    where internal.is_usual_slope(m)
+    union all
+    select asset, channel, count * pow(range, m)
+    from internal.beyond_windows(since, until)
+    where internal.is_usual_slope(m)
+    union all
+    select asset, channel, count * pow(range, m)
     from cycles_between(since, until)
-    group by all
+    where not internal.is_usual_slope(m)
+),
+
+sums as (
+    select asset, channel, sum(total) as total from parts group by all
 )
 
 select

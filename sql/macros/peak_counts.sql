@@ -5,18 +5,20 @@ create macro peak_counts(
     reference := null, mean_crossing := false, since := null, until := null
 ) as table
 with counted as (
-    select asset, channel, time, value
+    select asset, channel, date, time, value
     from internal.turns
     join internal.levels(null, reference) using (asset, channel)
     where mean_crossing is not true
         and not (opens or closes)
         and if(is_peak, value > centre, value < centre)
     union all
-    from internal.furthest_turns(reference) where mean_crossing
+    select asset, channel, internal.to_date(time), time, value
+    from internal.furthest_turns(reference)
+    where mean_crossing
 )
 
 select asset, channel, value, count(*) as count
 from counted
-where internal.in_window(internal.to_time(time), internal.to_date(time), since, until)
+where internal.in_window(internal.to_time(time), date, since, until)
 group by all
 order by asset, channel, value;

@@ -1,7 +1,7 @@
 -- One row for each channel, taking its whole history as one block that repeats (ASTM 5.4.5).
 create view blocks_to_failure as
 with parts as (
-    select asset, channel, damage from internal.damage where not stitched
+    select asset, channel, damage from internal.damage
     union all
     select asset, channel, damage from internal.assessed('internal.block_closing_cycles')
 ),

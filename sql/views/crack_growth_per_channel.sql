@@ -3,6 +3,11 @@ create view crack_growth_per_channel as
 with cracks as (
     select
         *,
+        figures['crack_size'] as crack_size,
+        figures['critical_size'] as critical_size,
+        figures['passes_to_critical'] as passes_to_critical,
+        figures['passes_from_detectable'] as passes_from_detectable,
+        figures['safety_factor'] as safety_factor,
         case when failure_ns is not null then 0 when known then passes_to_critical * live_years end
             as years_to_critical,
         least(live_years, (failure_ns - epoch_ns(first_time)) / 1e9 / (365.25 * 86400))

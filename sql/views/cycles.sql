@@ -1,18 +1,3 @@
 -- One row for each rainflow cycle or half cycle, in the signal's own unit.
 create view cycles as
-select
-    asset,
-    channel,
-    internal.to_time(start_time) as start_time,
-    internal.to_time(end_time) as end_time,
-    from_value,
-    to_value,
-    abs(to_value - from_value) as range,
-    (from_value + to_value) / 2 as mean,
-    count,
-    date,
-    provisional,
-    stitched,
-    epoch_ns(start_time) as start_ns,
-    epoch_ns(end_time) as end_ns
-from internal.stored_cycles;
+from internal.within_days union all from internal.across_days;

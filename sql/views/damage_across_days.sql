@@ -1,11 +1,11 @@
 -- One row for each channel, with the damage that counting each day alone would miss.
 create view damage_across_days as
 with parts as (
-    select asset, channel, damage as alone, 0 as spanning from internal.damage where not stitched
+    select asset, channel, damage as alone, 0 as spanning from internal.damage
     union all
     select asset, channel, damage, 0 from internal.assessed('internal.day_halves')
     union all
-    select asset, channel, 0, damage from internal.assessed('internal.stitched')
+    select asset, channel, 0, damage from internal.assessed('internal.across_days')
     where internal.to_date(start_time) <> date
 ),
 

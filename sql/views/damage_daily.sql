@@ -4,7 +4,7 @@ with sums as (
     select
         asset, channel, date,
         sum(cycles) as cycles, max(max_range) as max_range, sum(damage) as damage
-    from internal.damage
+    from internal.all_damage
     group by all
 ),
 

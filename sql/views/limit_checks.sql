@@ -42,7 +42,7 @@ checks as (
     from crack_growth_per_channel
     join internal.channels using (asset, channel)
     union all
-    select asset, null, 'problems', count(*), 0, true from internal.problems group by asset
+    select asset, null, 'problems', count(*), 0, true from problems group by asset
     union all
     -- Some problems, such as a file in no asset's folder, are known to the run alone.
     select null, null, 'last run', problems, 0, true

@@ -1,3 +1,6 @@
 -- One row for each reason why data of an asset is not in the results.
 create view problems as
-select asset, date, message from internal.problems order by all;
+select asset, date, message from internal.problems
+union all
+select asset, null, message from internal.missing
+order by all;

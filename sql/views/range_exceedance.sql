@@ -2,7 +2,7 @@
 create view range_exceedance as
 with by_range as (
     select asset, channel, row_bin as bin, sum(count) as count
-    from internal.bins
+    from internal.all_bins
     where not from_to
     group by all
 )

@@ -3,8 +3,8 @@ create view strain_life_daily as
 with added as (
     select
         asset, channel, date,
-        damage as cumulative_damage,
-        damage - lag(damage, 1, 0) over (partition by asset, channel order by date) as damage
+        figures['damage'] as cumulative_damage,
+        cumulative_damage - lag(cumulative_damage, 1, 0) over (partition by asset, channel order by date) as damage
     from internal.models
     where model = 'strain_life' and error is null
 )

@@ -1,7 +1,7 @@
 -- One row for each check whose constants a channel has: allowable range, infinite life, static.
 create view strength_checks as
 with largest as (
-    select asset, channel, max(max_effective_range) as largest from internal.damage group by all
+    select asset, channel, max(max_effective_range) as largest from internal.all_damage group by all
 ),
 
 extremes as (

@@ -100,7 +100,7 @@ for query in sys.stdin:
 """
 
 
-def test_a_stock_client_gets_every_view_and_blocks_no_run(fleet, tmp_path):
+def test_a_stock_client_gets_every_view_and_blocks_no_run(fleet, tmp_path, catalogue):
     fleet.put_days(TIMES[:48], wind=noise(48))
     fleet.run(WELD)
     moved = Fleet(tmp_path / "moved")

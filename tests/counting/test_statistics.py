@@ -58,11 +58,13 @@ def test_recorded_time_leaves_gaps_out(steps, recorded, gaps):
 def test_histograms_subtract_exactly():
     cycles = rainlake.rainflow(np.random.default_rng(0).normal(size=999))
     pairs = np.c_[cycles.from_value, cycles.to_value].ravel()
-    both, rest = Histogram(), Histogram()
-    both.add_cycles(pairs, 0.5)
-    both.add_cycles(pairs[:200], -0.5)
-    rest.add_cycles(pairs[200:], 0.5)
-    assert rest.bins()["count"].sum() == len(cycles) - 100
+    both, first, rest = Histogram(), Histogram(), Histogram()
+    both.add_cycles(pairs)
+    first.add_cycles(pairs[:200])
+    *cells, count = first.bins().values()
+    both.add_bins(*cells, -count)
+    rest.add_cycles(pairs[200:])
+    assert rest.bins()["count"].sum() == 2 * (len(cycles) - 100)
     assert set(zip(*both.bins().values(), strict=True)) == set(
         zip(*rest.bins().values(), strict=True)
     )

@@ -11,6 +11,7 @@ import rainlake
 from fleet import DAY, HOUR, START, Fleet, clock, noise, timed
 from rainlake import RainlakeError
 from rainlake.query.session import Session
+from rainlake.query.sources.choose import open_sources
 from rainlake.storage.store import open_store
 from reference import rows, turning_points
 
@@ -135,7 +136,7 @@ def scans(node):
     "source", ["reversals", *RANGES, *TABLES, "peak_counts(mean_crossing := true)"]
 )
 def test_a_filter_reaches_every_scan(site, source):
-    with Session(open_store(site.path)) as session:
+    with Session(open_sources(open_store(site.path))) as session:
         query = f"explain (format json) from {source} where asset = 'b' and channel = 'plain'"
         found = list(scans(json.loads(session.execute(query).fetchall()[0][1])[0]))
     assert found

@@ -78,7 +78,8 @@ def test_the_grid_is_the_same_in_sql_and_numpy(fleet):
     run(fleet, x, step=SECOND)
     lows = fleet.lake.sql("select low from internal.grid where bin > 0 order by bin")["low"]
     assert lows.to_list() == EDGES.tolist()
-    assert_rollups_hold(fleet.lake)
+    views = ("range_mean_histogram", "from_to_matrix", "damage_by_range")
+    assert_rollups_hold(fleet.lake, [f"from {view}" for view in views])
 
 
 def test_bins_do_not_move_when_data_arrives(fleet):

@@ -4,6 +4,7 @@ The archives are never rewritten. For a new format version, add one:
 PYTHONPATH=tests python tests/release/test_old_lakes.py
 """
 
+import json
 import os
 import shutil
 import tarfile
@@ -13,9 +14,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fleet import DAY, HOUR, START, Fleet, assert_rollups_hold, assert_same, clock, expected_cycles
-from rainlake.lake.manifest import FORMAT_VERSION
+from faults import crash_at_every_step
+from fleet import (
+    DAY,
+    HOUR,
+    START,
+    Fleet,
+    assert_rollups_hold,
+    assert_same,
+    assert_same_answers,
+    clock,
+    expected_cycles,
+)
+from rainlake.lake.info import FORMAT_VERSION
 from rainlake.query.library import definitions
+from rainlake.query.sources.choose import open_sources
 
 ARCHIVES = sorted(Path(__file__).parent.glob("format-*.tar.gz"))
 ASSET = "Träger 1/a"
@@ -51,14 +64,19 @@ def ingest(fleet, rows):
     return fleet.lake.ingest(file, asset=ASSET)
 
 
-def test_this_format_has_an_archive():
-    assert f"format-{FORMAT_VERSION}.tar.gz" in [file.name for file in ARCHIVES]
+def test_every_earlier_format_has_an_archive():
+    wanted = {f"format-{version}.tar.gz" for version in range(1, FORMAT_VERSION)}
+    assert wanted <= {file.name for file in ARCHIVES}
+
+
+def unpack(archive, fleet):
+    with tarfile.open(archive) as files:
+        files.extractall(fleet.path, filter="data")
 
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda file: file.name)
 def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
-    with tarfile.open(archive) as files:
-        files.extractall(fleet.path, filter="data")
+    unpack(archive, fleet)
     assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[OLD], X[OLD])
     for each in definitions().values():
         if each.public and each.kind == "view":
@@ -77,6 +95,56 @@ def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
     for view in ("damage", "strain_life", "crack_growth", "spectral_damage"):
         query = f"from {view}_per_channel"
         assert_same(fleet.lake.sql(query), fresh.lake.sql(query))
+
+
+def test_format_1_answers_unchanged_and_as_it_does_once_migrated(fleet, tmp_path):
+    migrated = Fleet(tmp_path / "migrated")
+    for each in (fleet, migrated):
+        unpack(ARCHIVES[0], each)
+        shutil.rmtree(each.path / "signals")
+    before = fleet.stamps()
+    assert str(migrated.run()).startswith("Nothing new")
+    assert not list(migrated.path.glob("r*/**/asset=*.parquet"))
+    public = [
+        d for d in definitions().values() if d.public and d.name not in ("runs", "limit_checks")
+    ]
+    queries = [(each.example or f"from {each.name}").replace("'wind'", "'x'") for each in public]
+    # Cycles of equal damage may come in any order.
+    queries = [f"select rank, damage {q}" if "damaging" in q else q for q in queries]
+    assert_same_answers(*(open_sources(each.lake._store) for each in (fleet, migrated)), queries)
+    loops = [each.lake.charts(ASSET, "x")["hysteresis"].data[0].y for each in (fleet, migrated)]
+    assert loops[0] == loops[1]
+    assert fleet.stamps() == before
+
+
+def test_a_crash_at_every_step_of_the_migration_from_format_1(fleet):
+    unpack(ARCHIVES[0], fleet)
+    shutil.rmtree(fleet.path / "signals")
+    query = "select count(*), sum(count) from internal.stitched"
+    before = fleet.rows(query)
+
+    def meanwhile(crashed):
+        assert crashed.rows(query) == before
+
+    assert (
+        crash_at_every_step(fleet, lambda each: each.run(workers=1), meanwhile=meanwhile, every=8)
+        > 30
+    )
+
+
+def test_a_swap_that_format_1_left_unfinished(fleet):
+    unpack(ARCHIVES[0], fleet)
+    (file,) = fleet.path.glob("ledger/*")
+    ledger = json.loads(file.read_text())
+    moves = {}
+    for number, (path, (_, checksum)) in enumerate(ledger["results"].items()):
+        moves[path] = f"work/{file.stem}/{number}", checksum
+        if number % 2:  # the others were moved before the crash
+            os.renames(fleet.path / path, fleet.path / moves[path][0])
+    os.renames(file, journal := fleet.path / "journal" / file.name)
+    journal.write_text(json.dumps({"ledger": ledger, "moves": moves}))
+    assert (fleet.run().partitions, fleet.run().problems) == (0, [])
+    assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[OLD], X[OLD])
 
 
 if __name__ == "__main__":

@@ -24,10 +24,11 @@ from rainlake.life.editing.blocks import BlockProgramme
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.fit import Fit
+from rainlake.run.compact.job import CompactSummary
 from rainlake.run.summary import RunSummary
 
 PINNED = Path(__file__).with_name("surface.txt")
-RESULTS = BlockProgramme, Fit, Growth, IngestSummary, RunSummary
+RESULTS = BlockProgramme, Fit, Growth, CompactSummary, IngestSummary, RunSummary
 
 
 def arguments(name, function):

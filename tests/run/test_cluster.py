@@ -27,7 +27,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(tmp_path):
         victim, left = min(client.run(os.getpid).values()), []
 
         def kill_midway():
-            while (done := len(list(spread.path.glob("work/*/*/counted.json")))) < 4:
+            while (done := len(list(spread.path.glob("work/*/*/[0-9]*.zip")))) < 4:
                 time.sleep(0.002)
             os.kill(victim, signal.SIGKILL)
             left.append(30 - done)

@@ -1,7 +1,6 @@
 """Whatever befalls a run, the next one gives the results of a clean one."""
 
 import errno
-import itertools
 import os
 import shutil
 import signal
@@ -10,93 +9,58 @@ import sys
 import threading
 import time
 
-import duckdb
 import pytest
 
+from faults import crash_at_every_step, ledger_of, results
 from fleet import (
     DAY,
     SECOND,
     START,
     WELD,
-    Fleet,
     assert_rollups_hold,
     clock,
     expected_cycles,
     noise,
 )
 from rainlake import RainlakeError
-from rainlake.run.count import day as count
-from rainlake.storage.store import Draft, LocalStore, open_store
+from rainlake.run.count.channel import ChannelCount
+from rainlake.storage.store import Draft, open_store
 
-TIMES, X = clock(96), noise(96)
-
-
-def results(fleet):
-    """Every row of every result file, read without Rainlake."""
-    tables = {}
-    for folder in (
-        "cycles",
-        "residues",
-        *(f"rollups/{t.name}" for t in fleet.path.glob("rollups/*")),
-    ):
-        query = f"select columns(*)::text from '{fleet.path}/{folder}/**/*.parquet' order by all"
-        tables[folder] = duckdb.sql(query).fetchall()
-    return tables
-
-
-def assert_nothing_twice(fleet):
-    """A turning point ends at most one row, so two rows with one end share a cycle."""
-    files = f"'{fleet.path}/cycles/**/*.parquet'"
-    repeated = f"select end_time from {files} group by asset, channel, end_time having count(*) > 1"
-    assert not duckdb.sql(f"select count(*) from ({repeated})").fetchall()[0][0]
+TIMES, X = clock(90), noise(90)
+HARMS = ["delete", "cut", "flip"]
 
 
 @pytest.fixture
 def behind(fleet):
-    """A lake that is due a recounted day and a new one."""
+    """A lake that is due the rest of its open day, and a new day."""
     fleet.put("old", TIMES[:60], x=X[:60])
     fleet.run(WELD)
     fleet.put("new", TIMES[60:], x=X[60:])
     return fleet
 
 
-def copy_of(fleet, name):
-    copy = Fleet(fleet.folder / str(name))
-    shutil.copytree(fleet.path, copy.path)
-    return copy
+def test_a_crash_at_every_step_of_closing_a_day(behind):
+    assert crash_at_every_step(behind, lambda fleet: fleet.run(workers=1), every=4) > 25
 
 
-def test_a_failure_at_every_write_in_turn(behind, monkeypatch):
-    clean = copy_of(behind, "clean")
-    clean.run()
-    assert clean.cycles() == expected_cycles(TIMES, X)
-    wanted, left = results(clean), [0]
+def test_a_crash_at_every_step_of_an_append(fleet):
+    fleet.put("old", TIMES[:6], x=X[:6])
+    fleet.run(WELD)
+    fleet.put("new", TIMES[6:12], x=X[6:12])
+    assert crash_at_every_step(fleet, lambda fleet: fleet.run(workers=1)) > 50
 
-    def failing(step):
-        def write(*arguments):
-            left[0] -= 1
-            if left[0] < 0:  # and every later one too, as after a crash
-                raise OSError(errno.ENOSPC, "No space left on device")
-            return step(*arguments)
 
-        return write
+def test_a_crash_at_every_step_of_a_compaction(behind):
+    behind.put("late", TIMES[:3], x=X[:3])
+    behind.put("later", TIMES[3:9], x=X[3:9])
+    behind.run()
 
-    for steps in itertools.count():
-        fleet, left[0] = copy_of(behind, steps), steps
-        with monkeypatch.context() as patch:
-            for name in ("create", "move", "delete", "clear"):
-                patch.setattr(LocalStore, name, failing(getattr(LocalStore, name)))
-            try:
-                fleet.run(workers=1)
-                break
-            except OSError:
-                pass
-        assert_nothing_twice(fleet)
-        if list(fleet.path.glob("journal/*")):
-            assert fleet.lake.status()["status"].to_list() == ["unfinished"]
-        assert not fleet.run().problems
-        assert results(fleet) == wanted, steps
-    assert steps > 35
+    def finish(fleet):
+        assert fleet.run().partitions == 0
+        fleet.lake.compact()
+        assert len(list(fleet.path.glob("signals/*/*"))) == 3
+
+    assert crash_at_every_step(behind, lambda fleet: fleet.lake.compact(workers=1), finish) > 20
 
 
 def test_a_disk_that_fills_inside_a_file(behind, monkeypatch, cli):
@@ -105,7 +69,7 @@ def test_a_disk_that_fills_inside_a_file(behind, monkeypatch, cli):
     def filling(draft, data):
         if b"start_time" in bytes(data):
             raise OSError(errno.ENOSPC, "No space left on device")
-        write(draft, data)
+        return write(draft, data)
 
     with monkeypatch.context() as patch:
         patch.setattr(Draft, "write", filling)
@@ -124,7 +88,7 @@ def test_real_signals_stop_a_run_and_keep_its_work(fleet):
     command = [sys.executable, "-m", "rainlake", "run", "--lake", fleet.path, "--workers", "2"]
 
     def counted():
-        return {f: f.stat().st_mtime_ns for f in fleet.path.glob("work/*/*/counted.json")}
+        return {f: f.stat().st_mtime_ns for f in fleet.path.glob("work/*/*/[0-9]*.zip")}
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
         before, process = counted(), subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
@@ -148,14 +112,14 @@ def test_real_signals_stop_a_run_and_keep_its_work(fleet):
 
 @pytest.mark.parametrize("fate", ["changed", "vanished"])
 def test_a_file_that_goes_while_it_is_read(fleet, monkeypatch, fate):
-    file, add = fleet.put("0", TIMES[:20], x=-X[:20]), count._Channel.add
+    file, add = fleet.put("0", TIMES[:20], x=-X[:20]), ChannelCount.add
 
     def meddling(channel, series):
         fleet.put("0", TIMES[:20], x=X[:20]) if fate == "changed" else file.unlink()
         add(channel, series)
 
     with monkeypatch.context() as patch:
-        patch.setattr(count._Channel, "add", meddling)
+        patch.setattr(ChannelCount, "add", meddling)
         assert "while it was read" in fleet.run().problems[0]
     assert not fleet.cycles()
     assert not fleet.run().problems
@@ -188,21 +152,24 @@ def test_queries_during_runs_see_one_state_or_another(fleet):
     assert fleet.cycles() == states[-1]
 
 
-@pytest.mark.parametrize("harm", ["delete", "cut", "flip"])
+@pytest.mark.parametrize("harm", HARMS)
 def test_damaged_results_are_rebuilt(behind, harm):
     behind.run()
     wanted = results(behind)
     files = [
-        *behind.stamps("residues", "rollups", "ledger", "schema"),
-        *sorted(behind.stamps("cycles"))[-2:],
+        behind.path / "published.json",
+        *behind.stamps("ledger", "schema"),
+        behind.path / "rollups/days/asset=none/empty.0.parquet",
     ]
-    for file in files:
+    keys = sorted(ledger_of(behind).results)
+    for each in [*files, *keys[HARMS.index(harm) :: len(HARMS)]]:
+        file = each if each in files else behind.path / ledger_of(behind).results[each].path
         data = bytearray(file.read_bytes())
         if harm == "delete":
             file.unlink()
         elif harm == "cut":
             file.write_bytes(data[:-9])
-        elif file.suffix == ".parquet" and "schema" not in file.parts:
+        elif each in keys:
             data[30] ^= 1
             file.write_bytes(data)
         assert not behind.run().problems
@@ -256,7 +223,8 @@ def test_pruning_the_last_file_empties_the_lake(fleet):
     fleet.run()
     file.unlink()
     fleet.run(prune=True)
-    assert not fleet.stamps("cycles", "rollups", "residues", "ledger")
+    assert not fleet.stamps("cycles", "state", "ledger")
+    assert not fleet.rows("from damage_daily")
 
 
 def test_an_interrupted_change_of_curve_is_not_taken_for_done(behind, monkeypatch, caplog):
@@ -264,7 +232,7 @@ def test_an_interrupted_change_of_curve_is_not_taken_for_done(behind, monkeypatc
     before = behind.one("from damage_per_channel")["damage"]
     other = behind.configured(WELD + "scale = 2")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("rainlake.run.execute.publish", lambda *_: 1 / 0)
+        patch.setattr("rainlake.run.job.publish", lambda *_: 1 / 0)
         other.run()
     assert other.sql("from damage_per_channel")["damage"].item() / before == pytest.approx(8)
     assert "may follow an older one" in caplog.text

@@ -1,24 +1,17 @@
 """Strain-life and crack growth over the lake, against one pass over the whole history."""
 
-import json
-
 import numpy as np
 import pytest
 
 import rainlake
-from fleet import DAY, MAN_TEN, START, clock, noise
+from fleet import CRACK, DAY, MAN_TEN, START, clock, noise, section
 from rainlake import RainlakeError
 from rainlake.config.models import sequence_model
 from rainlake.counting.samples import as_samples
-from rainlake.run.assemble.models import ModelRun
+from rainlake.run.assemble.model_run import ModelRun
 
 STEEL = MAN_TEN | {"kt": 3.0}
-CRACK = {"c": 1e-11, "m": 3.0, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60.0}
 TIMES, X = clock(24 * 6), noise(24 * 6, 5)
-
-
-def section(name, keys):
-    return f"[channels.{name}]\n" + "".join(f"{key} = {json.dumps(v)}\n" for key, v in keys.items())
 
 
 RULE = '[[channels]]\nmatch = "*/x"\nscale = 5\noffset = 40\n'
@@ -28,7 +21,7 @@ CONFIG = RULE + section("strain_life", STEEL) + section("crack", CRACK)
 def in_one_pass(name, keys, x):
     model = sequence_model(name, keys)
     turns = rainlake.turning_points(x)
-    state, at = model.advance(None, as_samples(5 * x[turns] + 40))
+    state, at, _ = model.advance(None, as_samples(5 * x[turns] + 40))
     return model.figures(state) | {"failed": None if at is None else turns[at]}
 
 
@@ -43,13 +36,13 @@ def assert_exact(fleet, x):
 
 @pytest.fixture
 def replayed(monkeypatch):
-    days, add_day = set(), ModelRun.add_day
+    days, after = set(), ModelRun.after
 
-    def spy(run, day, points):
+    def spy(run, last, day, points):
         days.add(day - START // DAY)
-        add_day(run, day, points)
+        return after(run, last, day, points)
 
-    monkeypatch.setattr(ModelRun, "add_day", spy)
+    monkeypatch.setattr(ModelRun, "after", spy)
     return days
 
 

@@ -16,9 +16,9 @@ def opened(monkeypatch):
     """The signal files that get opened."""
     paths, original = set(), SignalReader.__init__
 
-    def spy(self, signals, path):
+    def spy(self, signals, path, stamp):
         paths.add(path.removeprefix("signals/asset=a/"))
-        original(self, signals, path)
+        original(self, signals, path, stamp)
 
     monkeypatch.setattr(SignalReader, "__init__", spy)
     return paths
@@ -35,7 +35,7 @@ def test_only_new_partitions_are_read(fleet, opened):
     fleet.put_days(TIMES[72:], x=X[72:])
     assert fleet.run().samples == 24
     assert opened == {"date=2026-01-04/0.parquet"}
-    assert all(fleet.stamps()[f] == stamp for f, stamp in before.items() if "2026" in f.name)
+    assert all(fleet.stamps()[f] == stamp for f, stamp in before.items() if "2026-01-0" in f.name)
 
 
 def test_a_changed_curve_reads_no_samples(fleet, opened):

@@ -11,6 +11,7 @@ from uuid import uuid4
 
 import duckdb
 import pytest
+from distributed import LocalCluster
 from moto.core import DEFAULT_ACCOUNT_ID
 from moto.s3.models import s3_backends
 from moto.server import DomainDispatcherApplication, create_backend_app
@@ -125,6 +126,33 @@ def test_signals_in_a_bucket_are_counted_into_a_local_lake(bucket, fleet, tmp_pa
     assert_same_answers(lake, fleet.lake)
 
 
+def test_a_new_partition_costs_at_most_12_requests(front, bucket, fleet):
+    costs = []
+    for days in (5, 15):
+        for file in fleet.put_days(clock(24 * days), x=noise(24 * days)):
+            bucket.put(f"{days}/{file.relative_to(fleet.path).as_posix()}", file.read_bytes())
+        before = front.requests
+        assert Lake(f"{bucket.url}/{days}").run().partitions == days
+        costs.append(front.requests - before)
+    assert (costs[1] - costs[0]) / 10 <= 12
+
+
+def test_appends_and_compaction_with_dask_workers(bucket, fleet, tmp_path):
+    (config := tmp_path / "weld.toml").write_text(WELD)
+    remote, times, x = Lake(f"{bucket.url}/lake", config=config), clock(40), noise(40)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster:
+        for rows in (slice(30), slice(30, 40)):
+            file = write_signal(tmp_path / f"{rows.stop}.parquet", times[rows], x=x[rows])
+            for lake in (remote, fleet.lake):
+                lake.ingest(file, asset=ODD)
+            assert not remote.run(scheduler=cluster.scheduler_address).problems
+    fleet.run(WELD)
+    assert remote.compact().signal_files == 3
+    assert str(remote.run()).startswith("Nothing new")
+    assert_same_answers(remote, fleet.lake)
+
+
 def test_long_listings_are_whole_and_hold_only_files(bucket, store):
     names = {f"a/{number}" for number in range(1005)}
     for name in (*names, "a/", "a/b/", "a/b_$folder$", "a/.x", "a/_temporary/x", "ab/x"):
@@ -176,7 +204,7 @@ def test_large_files_go_in_parts_and_appear_whole_or_not_at_all(front, store, mo
     monkeypatch.setattr(writing, "COPY_PART", 5 * 2**20)
     data = os.urandom(5 * 2**20 + 9)
     write(store, "a%2F +", data)
-    store.move("a%2F +", "b")
+    assert store.move("a%2F +", "b") == store.stamp("b")
     assert store.read("b") == data and store.stamp("b").endswith("-2")
     front.fault = lambda request: "partNumber=2" in request["QUERY_STRING"] and 403
     with pytest.raises(PermissionError):
@@ -184,7 +212,7 @@ def test_large_files_go_in_parts_and_appear_whole_or_not_at_all(front, store, mo
     with pytest.raises(ZeroDivisionError), store.create("d") as draft:
         draft.write(b"half")
         raise ZeroDivisionError
-    assert list(store.list()) == ["b"]
+    assert sorted(store.list()) == ["a%2F +", "b"]
 
 
 @pytest.mark.parametrize("name", ["*.json", "a.json"])

@@ -178,6 +178,18 @@ def run(
 
 
 @app.command()
+def compact(
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Days at once. Default: one for each core.")
+    ] = None,
+    lake: LakeOption = DEFAULT_LAKE,
+    log_format: LogOption = "plain",
+) -> None:
+    """Join the signal files of closed days, and compress signals and cycles."""
+    _conclude(Lake(lake).compact(workers=workers), log_format)
+
+
+@app.command()
 def sql(
     query: Annotated[
         str, Argument(metavar="QUERY", help='In quotes, such as "from damage_per_channel".')

@@ -10,7 +10,7 @@ from typing import Any
 
 import duckdb
 
-from rainlake.query.sources import literal
+from rainlake.query.sql_text import literal
 
 _SCREEN_ROWS = 200
 _FLOATS = ("DOUBLE", "FLOAT", "DECIMAL")

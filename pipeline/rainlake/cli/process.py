@@ -24,7 +24,7 @@ def tune(command: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # cron's locale may not know a µ
         sys.stdout.reconfigure(encoding="utf-8")
     gc.set_threshold(200_000)  # imports make many objects, and no garbage
-    if command in ("run", "sql", "demo"):
+    if command in ("run", "compact", "sql", "demo"):
         sys.meta_path.insert(0, _WithoutPandas())
     if command == "run" and sys.platform == "linux":
         # Every batch needs the same buffers. Keeping them spares two thirds of the page faults.

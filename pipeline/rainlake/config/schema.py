@@ -96,6 +96,11 @@ class Config:
                 names[name], derived[name] = None, each
         return Recipe({name: self.channel(asset, name).conditioning for name in names}, derived)
 
+    @property
+    def has_margins(self) -> bool:
+        """Whether the count of a day may need samples of the days around it."""
+        return any("spike_threshold" in rule for rule in self._rules)
+
     def check_patterns(self, channels: Iterable[tuple[str, str]]) -> None:
         """Refuse a rule that matches none of these (asset, channel): it is probably mistyped."""
         pairs = list(channels)

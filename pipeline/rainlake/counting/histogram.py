@@ -8,7 +8,7 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.kernels.bins import LOOKUP_SHIFT, find_cells, tally
+from rainlake.kernels.bins import LOOKUP_SHIFT, find_cells, find_grid_bins, tally
 
 _DIGITS = [*range(10, 20), *range(20, 50, 2), *range(50, 100, 5)]
 EDGES = np.array([float(f"{d}e{power - 1}") for power in range(-15, 15) for d in _DIGITS])
@@ -35,20 +35,23 @@ _BULK = 2**19
 _scratch = threading.local()
 
 
+def grid_bins(values: NDArray) -> NDArray:
+    bins = np.empty(len(values), np.int32)
+    find_grid_bins(values, _LOOKUP, bins)
+    return bins
+
+
 class Histogram:
-    """One channel's counts by cell. They are multiples of a half, so they subtract exactly."""
+    """One channel's counts by cell. They are whole numbers, so they subtract exactly."""
 
     def __init__(self) -> None:
         self._cells = [np.empty(0, np.int32)]
         self._counts = [np.empty(0)]
         self._whole: list[NDArray] = []  # cells of whole cycles, tallied in bulk
 
-    def add_cycles(self, pair_values: NDArray, count: float) -> None:
+    def add_cycles(self, pair_values: NDArray) -> None:
         cells = np.empty(len(pair_values), np.int32)
         find_cells(pair_values, _LOOKUP, _HALF, cells)
-        if count != 1:
-            self._add(*_tally(cells, np.array([count])))
-            return
         self._whole.append(cells)
         if len(self._whole) > 64 or sum(map(len, self._whole)) > _BULK:
             self._tally_whole()

@@ -28,10 +28,14 @@ def bin_of(values: NDArray, width: float) -> NDArray:
     return closest - (values < bin_edge(closest, width))
 
 
+def level_span(minimum: float, maximum: float) -> float:
+    """Never so small that the levels within it would be one and the same float."""
+    return max(maximum - minimum, 1e-10 * max(-minimum, maximum))
+
+
 def choose_width(width: float | None, minimum: float, maximum: float) -> float:
     """The given width if it suits a signal with these extremes, or a round one for None."""
-    # Levels much closer than this would be one and the same float.
-    span = max(maximum - minimum, 1e-10 * max(-minimum, maximum))
+    span = level_span(minimum, maximum)
     if width is None:
         return round_width(span / DEFAULT_LEVELS) if span else 1.0
     if not 0 < width < math.inf:

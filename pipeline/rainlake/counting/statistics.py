@@ -1,10 +1,12 @@
 """Statistics of one channel's samples, gathered batch by batch."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rainlake.clock import WINDOW
 from rainlake.kernels.statistics import (
     FLAT_SAMPLES,
     MOMENTS,
@@ -14,9 +16,6 @@ from rainlake.kernels.statistics import (
     tally_steps,
     window_moments,
 )
-
-WINDOW = 600 * 10**9
-"""Moments are kept for each ten minutes of the clock."""
 
 GAP_FACTOR = 1.5
 """A step this many times the usual one has lost a sample, and is a gap."""
@@ -54,6 +53,26 @@ class Statistics:
         self._largest_jump = max(self._largest_jump, largest, across)
         self._travel += total + across
         self._last_value = float(samples[-1])
+
+    def state(self) -> dict[str, NDArray]:
+        """All that `restore` needs to go on from here, as vectors."""
+        return {
+            "ends": np.array([] if self.first_time is None else [self.first_time, self.last_time]),
+            "changes": np.array([self._last_value, self._largest_jump, self._travel]),
+            "windows": np.concatenate(self._windows),
+            "moments": np.concatenate(self._moments).ravel(),
+            "steps": self._steps.ravel(),
+            "step_state": self._step_state,
+            "flat_state": self._flat_state,
+        }
+
+    def restore(self, state: Mapping[str, NDArray]) -> None:
+        self.first_time, self.last_time = state["ends"].tolist() or (None, None)
+        self._last_value, self._largest_jump, self._travel = state["changes"].tolist()
+        self._windows = [state["windows"]]
+        self._moments = [state["moments"].reshape(-1, len(MOMENTS))]
+        self._steps = state["steps"].reshape(self._steps.shape)
+        self._step_state, self._flat_state = state["step_state"], state["flat_state"]
 
     def summary(self) -> dict[str, Any]:
         """One row for all samples. Durations are in seconds."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rainlake.clock import DAY, SECOND, to_nanoseconds
 from rainlake.errors import UsageError
 from rainlake.lake import paths
-from rainlake.lake.manifest import read_manifest, update_manifest
+from rainlake.lake.info import read_info, update_info
 from rainlake.lake.signal_writer import SignalWriter
 from rainlake.storage.store import Store
 
@@ -25,11 +25,11 @@ def make_fleet(lake: Store) -> None:
     """Write the fleet's signals, unless they are there. Refuses a lake that holds real data."""
     files = lake.list(paths.SIGNALS)
     foreign = any(not path.endswith("/demo.parquet") for path in files)
-    if foreign or read_manifest(lake).get("signals") or (lake.list(paths.LEDGERS) and not files):
+    if foreign or read_info(lake).get("signals") or (lake.list(paths.LEDGERS) and not files):
         raise UsageError(f"{lake.url} holds data of its own. Give the demo another --lake.")
     if len(files) == _DAYS * len(_TURBULENCE):
         return
-    update_manifest(lake)
+    update_info(lake)
     seconds = np.arange(_DAYS * DAY // SECOND * _RATE) / _RATE
     random = np.random.default_rng(2026)
     storm = 14 * np.exp(-(((seconds / 86400 - 2.9) / 0.25) ** 2))

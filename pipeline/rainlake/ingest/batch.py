@@ -14,8 +14,8 @@ from rainlake.ingest.file import FileIngest, IngestOptions
 from rainlake.ingest.sources import find_sources
 from rainlake.ingest.timeline import parse_start
 from rainlake.lake import paths
-from rainlake.lake.manifest import read_manifest, update_manifest
-from rainlake.lake.receipts import read_receipts, write_receipts
+from rainlake.lake.info import read_info, update_info
+from rainlake.lake.receipts import Receipts
 from rainlake.progress import Progress
 from rainlake.storage.store import Store
 from rainlake.wording import plural
@@ -67,14 +67,13 @@ def ingest(
     progress: Progress,
 ) -> IngestSummary:
     sources = find_sources(arguments, asset)
-    read_manifest(lake)
+    read_info(lake)
     summary = IngestSummary()
     with lake.lock("ingest", _WAIT_SECONDS):
-        update_manifest(lake)
+        update_info(lake)
         lake.clear(paths.INCOMING)
         for name, files in groupby(sorted(sources, key=sources.__getitem__), sources.__getitem__):
-            receipts = read_receipts(lake, name)
-            before = list(receipts)
+            receipts = Receipts(lake, name)
             try:
                 for path in files:
                     progress(
@@ -92,8 +91,7 @@ def ingest(
                     summary.samples += samples
                     summary.assets += [name] if samples and name not in summary.assets else []
             finally:
-                if sorted(map(repr, receipts)) != sorted(map(repr, before)):
-                    write_receipts(lake, name, receipts)
+                receipts.save()
     if asset is None and len(summary.assets) > 1:
         log.warning(
             "The files went to %s. --asset NAME makes them one history.",

@@ -16,8 +16,9 @@ from rainlake.errors import DataError
 from rainlake.ingest import timeline
 from rainlake.ingest.timeline import Content, group_key, has_clock
 from rainlake.lake import paths
+from rainlake.lake.compacted import take_out
 from rainlake.lake.ledger import digest
-from rainlake.lake.receipts import Group, Receipt
+from rainlake.lake.receipts import Group, Receipt, Receipts
 from rainlake.lake.schemas import TIME
 from rainlake.lake.signal_writer import SignalWriter
 from rainlake.lake.tables import write_table
@@ -46,7 +47,7 @@ class FileIngest:
         self,
         lake: Store,
         asset: str,
-        receipts: list[Receipt],
+        receipts: Receipts,
         path: Path,
         options: IngestOptions,
         note: Note,
@@ -59,7 +60,7 @@ class FileIngest:
     def run(self) -> int:
         """Returns the number of samples added."""
         stamp, self.growing = _state_of(self.path)
-        same_path = [each for each in self.receipts if each.source == self.source]
+        same_path = self.receipts.from_source(self.source)
         unchanged = [each for each in same_path if each.stamp == stamp]
         done = [r for r in unchanged if r.options == self.options.digest()]
         if not self.options.replace and any(each.growing == self.growing for each in done):
@@ -88,13 +89,17 @@ class FileIngest:
         finally:
             self.lake.clear(paths.INCOMING)
         # A run takes a vanished file for archived, so a replaced one is emptied instead.
-        for path in set(replaced.files if replaced else ()) - files.keys():
+        old = set(replaced.files if replaced else ())
+        joined = take_out(self.lake, self.asset, old) if old else set()
+        for path in old - joined - files.keys():
             write_table(
                 self.lake, path, pa.schema({"time": TIME, "none": pa.float32()}).empty_table()
             )
         receipt.files += files
-        self.receipts[:] = [r for r in self.receipts if r is not earlier and r is not replaced]
-        self.receipts.append(receipt)
+        if receipt != earlier:
+            if before := earlier or replaced:
+                self.receipts.remove(before)
+            self.receipts.add(receipt)
         return samples
 
     def _blocks(self, note: Note) -> Iterator[Block]:
@@ -122,12 +127,9 @@ class FileIngest:
         start, rate = self.options.start, self.options.rate
         alike = [
             each
-            for each in self.receipts
-            if each.head == head
-            and (
-                clock
-                or (start in (None, each.start) and (rate is None or each.rate in (None, rate)))
-            )
+            for each in self.receipts.beginning_with(head)
+            if clock
+            or (start in (None, each.start) and (rate is None or each.rate in (None, rate)))
         ]
         if alike:
             stops = {(key, group.rows) for each in alike for key, group in each.groups.items()}
@@ -173,7 +175,7 @@ class FileIngest:
             return replaced.start, "where it did before, at "
         ends = [
             (group.last_time, each.name)
-            for each in self.receipts
+            for each in self.receipts.all()
             for group in each.groups.values()
             if each.start is not None and not first.channels.keys().isdisjoint(group.channels)
         ]
@@ -223,7 +225,9 @@ class FileIngest:
         }, samples
 
     def _refuse_overlap(self, receipt: Receipt, own: Receipt | None) -> None:
-        others = [(r.name, g) for r in self.receipts if r is not own for g in r.groups.values()]
+        others = [
+            (r.name, g) for r in self.receipts.all() if r is not own for g in r.groups.values()
+        ]
         for group in receipt.groups.values():
             for name, other in others:
                 apart = group.last_time < other.first_time or other.last_time < group.first_time

@@ -37,7 +37,7 @@ def _expand(argument: str) -> Iterator[tuple[Path, str]]:
         if not match.is_dir():
             yield match, Path(match.name.removesuffix(".gz")).stem
             continue
-        lakes = {manifest.parent for manifest in match.rglob(paths.MANIFEST)}
+        lakes = {info.parent for info in match.rglob(paths.INFO)}
         for file in sorted(match.rglob("*")):
             hidden = any(part[0] in "._~" for part in file.relative_to(match).parts)
             if file.is_file() and not hidden and lakes.isdisjoint(file.parents):

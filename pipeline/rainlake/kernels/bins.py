@@ -1,4 +1,4 @@
-"""Histogram cells of cycles on a fixed grid."""
+"""Histogram cells of cycles, on the default grid and in even bins."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,35 @@ def find_cells(pair_values: NDArray, lookup: NDArray, half: int, cells: NDArray)
         a, b = np.float64(pair_values[2 * k]), np.float64(pair_values[2 * k + 1])
         cells[2 * k] = (2 * _bin_of(abs(b - a), lookup) + 1) * half + _bin_of((a + b) / 2, lookup)
         cells[2 * k + 1] = (2 * _bin_of(a, lookup) + 4 * half + 1) * half + _bin_of(b, lookup)
+
+
+@kernel
+def find_grid_bins(values: NDArray, lookup: NDArray, bins: NDArray) -> None:
+    for i in range(len(values)):
+        bins[i] = _bin_of(values[i], lookup)
+
+
+@kernel
+def find_even_bins(
+    values: NDArray, up: float, down: float, first: float, size: float, cells: NDArray
+) -> None:
+    """Add an axis to the cell numbers: `size` bins of width up / down, from the bin `first`.
+
+    Both parts of the width are whole numbers, so each edge is the float nearest to its decimal.
+    """
+    inverse = down / up
+    for i in range(len(values)):
+        nearest = np.rint(values[i] * inverse)
+        key = nearest - np.float64(values[i] < nearest * up / down) - first
+        cells[i] = np.int32(cells[i] * size + min(max(key, 0.0), size - 1))
+
+
+@kernel
+def add_to_cells(cells: NDArray, weights: NDArray, totals: NDArray) -> None:
+    """totals[cells] += weights, where one weight stands for all."""
+    stride = np.int64(len(weights) > 1)
+    for i in range(len(cells)):
+        totals[np.uint32(cells[i])] += weights[i * stride]
 
 
 @kernel

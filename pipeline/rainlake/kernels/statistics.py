@@ -113,3 +113,24 @@ def tally_flats(x: NDArray, times: NDArray, continues: bool, state: NDArray) -> 
             i += 1
         end, length = times[i - 1], length + i - first
     state[0], state[1], state[2], state[3], state[4] = start, end, length, total, longest
+
+
+SLOPES = (3, 4, 5, 6, 8, 9, 10, 12, 14)
+
+
+@summing_kernel
+def sum_powers(x: NDArray, bounds: NDArray, sums: NDArray) -> None:
+    """Write the sum of each of the SLOPES' powers, for each x[bounds[w]:bounds[w + 1]]."""
+    for w in range(len(bounds) - 1):
+        part = x[bounds[w] : bounds[w + 1]]
+        s3 = s4 = s5 = s6 = s8 = s9 = s10 = s12 = s14 = 0.0
+        for i in range(len(part)):
+            p1 = part[i]
+            p2 = p1 * p1
+            p4 = p2 * p2
+            p6, p8 = p4 * p2, p4 * p4
+            s3, s4, s5, s6, s8 = s3 + p2 * p1, s4 + p4, s5 + p4 * p1, s6 + p6, s8 + p8
+            s9, s10, s12, s14 = s9 + p8 * p1, s10 + p8 * p2, s12 + p8 * p4, s14 + p8 * p6
+        row = sums[w]
+        row[0], row[1], row[2], row[3], row[4] = s3, s4, s5, s6, s8
+        row[5], row[6], row[7], row[8] = s9, s10, s12, s14

@@ -1,6 +1,7 @@
 """Between pairs of points and the rows of a cycle file."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
 import numpy as np
@@ -24,9 +25,14 @@ from rainlake.storage.store import Store
 class CycleWriter:
     """Fills one row group's buffers again and again: fresh memory costs more than the copy."""
 
-    def __init__(self, table: TableWriter) -> None:
-        self._table = table
-        self._columns = {f.name: np.empty(ROW_GROUP, numpy_type(f.type)) for f in table.schema}
+    def __init__(self, table: TableWriter, background: Executor | None = None) -> None:
+        """With a background thread, one set of buffers is written while another fills."""
+        self._table, self._background = table, background
+        self._writing: Future[None] | None = None
+        self._columns, self._spare = (
+            {f.name: np.empty(ROW_GROUP, numpy_type(f.type)) for f in table.schema}
+            for _ in range(2)
+        )
         self._names: dict[str, dict[str, int]] = {
             field.name: {} for field in table.schema if field.type == schemas.NAME
         }
@@ -52,15 +58,29 @@ class CycleWriter:
             from_numbers(self._columns[f.name][: self._rows], f.type, self._names.get(f.name, ()))
             for f in schema
         ]
-        self._table.write(pa.record_batch(arrays, schema=schema))
+        batch, self._rows = pa.record_batch(arrays, schema=schema), 0
+        if self._background:
+            self.wait()
+            self._writing = self._background.submit(self._write, batch)
+            self._columns, self._spare = self._spare, self._columns
+        else:
+            self._write(batch)
+
+    def wait(self) -> None:
+        if self._writing:
+            self._writing.result()
+
+    def _write(self, batch: pa.RecordBatch) -> None:
+        self._table.write(batch)
         self._table.flush()
-        self._rows = 0
 
 
 @contextmanager
-def cycle_writer(table: TableWriter) -> Iterator[CycleWriter]:
-    yield (writer := CycleWriter(table))
-    writer.flush()
+def cycle_writer(table: TableWriter, *, in_background: bool = False) -> Iterator[CycleWriter]:
+    with ThreadPoolExecutor(1) as thread:
+        yield (writer := CycleWriter(table, thread if in_background else None))
+        writer.flush()
+        writer.wait()
 
 
 def read_cycles(store: Store, path: str) -> Iterator[tuple[str, Points]]:

@@ -1,77 +1,111 @@
-"""lake.json: the format version, and where signals are counted in place."""
+"""published.json: which files make up the results that queries see.
+
+A run writes its tables into unused slots and then replaces this one file. Each entry has the span
+of time in which it is valid, so a client that reads the file several times within one query still
+finds one state: that of the moment when its query began.
+"""
 
 import json
-import os
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Self
 
-from rainlake.errors import DataError, UsageError
+from rainlake.errors import DataError
 from rainlake.lake import paths
-from rainlake.lake.ledger import digest
-from rainlake.storage.store import Store, open_store, write
+from rainlake.lake.ledger import Ledger
+from rainlake.storage.common import size_of
+from rainlake.storage.store import Store
 
-FORMAT_VERSION = 1
+KEEP = 15 * 60 * 10**6
+"""Microseconds for which a replaced file stays as it is, for the queries that began before."""
 
-
-def read_manifest(store: Store) -> dict[str, Any]:
-    """Empty where there is no lake yet. Refuses a lake that this version would misread."""
-    if "asset" in paths.partition_values(f"{store.url}/"):
-        raise UsageError(f"A lake cannot lie in an asset= folder, as {store.url} does.")
-    try:
-        data = store.read(paths.MANIFEST)
-    except NotADirectoryError:
-        raise UsageError(f"{store.url} is a file, and a lake is a folder. Check --lake.") from None
-    if data is None:
-        return {}
-    try:
-        manifest = json.loads(data)
-        newer = manifest["format_version"] > FORMAT_VERSION
-    except (ValueError, LookupError, TypeError):
-        raise DataError(f"{store.url}/{paths.MANIFEST} is damaged. Restore or delete it.") from None
-    if newer:
-        raise UsageError(
-            f"{store.url} has format version {manifest['format_version']}, newer than the "
-            f"version {FORMAT_VERSION} that this Rainlake reads. Upgrade Rainlake."
-        )
-    return manifest
+CONFIG, BUILD = "config", "build"
 
 
-def update_manifest(lake: Store, *, signals: Store | None = None, **entries: str) -> None:
-    """Mark the folder as a lake, and remember what is given."""
-    before = read_manifest(lake)
-    manifest = before | {"format_version": FORMAT_VERSION} | entries
-    if signals:
-        local = "://" not in lake.url + signals.url
-        manifest["signals"] = os.path.relpath(signals.url, lake.url) if local else signals.url
-    if manifest != before:
-        write(lake, paths.MANIFEST, json.dumps(manifest, indent=2).encode())
+class Entry(NamedTuple):
+    """A file of a published table. A table's empty file belongs to no asset.
+
+    Under the table `cycles`, one entry stands for all of an asset's day files, up to `day`.
+    Under CONFIG and BUILD, `path` is the digest of the config and the code behind the state.
+    """
+
+    asset: str | None
+    table: str
+    path: str
+    size: int = 0
+    files: int = 1
+    day: str | None = None
+    """Of a file of cycles."""
 
 
-def signals_in_place(lake: Store, given: Store | None) -> Store | None:
-    """The signals outside the lake: those given, or else those that it remembers."""
-    if given is None and (url := read_manifest(lake).get("signals")):
-        given = open_store(url if "://" in lake.url + url else os.path.join(lake.url, url))
-    if given is None or given.url == f"{lake.url}/{paths.SIGNALS}":
-        return None
-    if f"{lake.url}/".startswith(f"{given.url}/"):
-        raise UsageError(f"The lake must lie outside the signals in {given.url}. Move --lake.")
-    if "://" not in given.url and not os.path.isdir(given.url):
-        raise UsageError(f"There is no folder of signals {given.url}. Give it with --signals.")
-    return given
+class Span(NamedTuple):
+    """Microseconds since 1970. `until` is None while the entry is valid."""
+
+    entry: Entry
+    since: int
+    until: int | None
 
 
-def ensure_cycle_schema(lake: Store) -> None:
-    data = lake.read(paths.CYCLE_SCHEMA) or b""
-    if not (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
-        from rainlake.lake import schemas, tables
-
-        tables.write_table(lake, paths.CYCLE_SCHEMA, schemas.cycles("float64").empty_table())
-
-
-def config_digest(text: bytes) -> str:
-    return digest(text.hex())
+def entries_of(ledger: Ledger) -> Iterator[Entry]:
+    for key, result in ledger.results.items():
+        if key.is_published:
+            yield Entry(ledger.asset, key.table, result.path, size_of(result.stamp), 1, key.day)
+    if sizes := {k.period: size_of(r.stamp) for k, r in ledger.results.items() if k.is_day_file}:
+        yield Entry(ledger.asset, paths.CYCLES, "", sum(sizes.values()), len(sizes), max(sizes))
 
 
-def config_is_applied(lake: Store) -> bool:
-    """Whether the results are all those of the kept config, which a run was then through with."""
-    kept = config_digest(lake.read(paths.CONFIG) or b"")
-    return read_manifest(lake).get("applied", kept) == kept
+class Manifest:
+    def __init__(self, spans: Iterable[Span] = ()) -> None:
+        self.spans = list(spans)
+        self.entries = [span.entry for span in self.spans if span.until is None]
+
+    @classmethod
+    def read(cls, lake: Store) -> Self | None:
+        if (data := lake.read(paths.MANIFEST)) is None:
+            return None
+        try:
+            rows = json.loads(data)
+            return cls(
+                Span(Entry(*map(row.__getitem__, Entry._fields)), row["since"], row["until"])
+                for row in rows
+            )
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise DataError(
+                f"{lake.url}/{paths.MANIFEST} is damaged. `rainlake run` rebuilds it."
+            ) from None
+
+    def to_bytes(self) -> bytes:
+        rows = [each._asdict() | {"since": a, "until": b} for each, a, b in self.spans]
+        return json.dumps(rows, separators=(",", ":")).encode()
+
+    def digest(self, kind: str) -> str | None:
+        """`kind` is CONFIG or BUILD."""
+        return next((each.path for each in self.entries if each.table == kind), None)
+
+    def reserved(self, now: int) -> set[str]:
+        """The files that a query may still read."""
+        return {span.entry.path for span in self.spans if not _has_expired(span, now)}
+
+    def expired(self, now: int) -> list[Entry]:
+        """The tables' files that no query needs any longer."""
+        reserved = self.reserved(now)
+        return [
+            each
+            for each, _, _ in self.spans
+            if each.path.startswith(f"{paths.ROLLUPS}/") and each.path not in reserved
+        ]
+
+    def followed_by(self, entries: Iterable[Entry], now: int, start: int) -> "Manifest":
+        """With these entries valid from `start` on."""
+        new, spans = dict.fromkeys(entries), []
+        for entry, since, until in (span for span in self.spans if not _has_expired(span, now)):
+            if until is None and entry not in new:
+                until = start
+            elif until is None:
+                del new[entry]
+            # No time may lie after the start, even if the clock has been set back.
+            spans.append(Span(entry, min(since, start), until and min(until, start)))
+        return Manifest([*spans, *(Span(entry, start, None) for entry in new)])
+
+
+def _has_expired(span: Span, now: int) -> bool:
+    return span.until is not None and span.until < now - KEEP

@@ -96,7 +96,7 @@ class _Source:
         self.rows: Rows | None = None
         self._first_time = merge.files[path].first_time
         with errors_for_file(path):
-            self._reader = reader = SignalReader(merge.signals, path)
+            self._reader = reader = SignalReader(merge.signals, path, merge.files[path].stamp)
             names = [name for name in merge.channels if name in merge.files[path].channels]
             width = 4 if reader.is_long else len(names) + 2
             size = max(MIN_ROWS, min(MAX_ROWS, share // width))

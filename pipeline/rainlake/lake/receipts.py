@@ -1,7 +1,15 @@
-"""What has been ingested into an asset, so that no row is taken twice."""
+"""What has been ingested into an asset, so that no row is taken twice.
+
+The receipts lie in small files, chosen by the digests through which they are looked up. One more
+source file therefore costs little, however many came before it.
+"""
 
 import json
-from dataclasses import asdict, dataclass
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 from rainlake.errors import DataError
 from rainlake.lake import paths
@@ -37,15 +45,82 @@ class Receipt:
     """Whether an unfinished last line may have been left for later."""
 
 
-def read_receipts(lake: Store, asset: str) -> list[Receipt]:
-    try:
+class Receipts:
+    """Those of one asset. Changes are kept in memory until `save`."""
+
+    def __init__(self, lake: Store, asset: str) -> None:
+        self._lake, self._folder = lake, paths.receipts(asset)
+        self._changed: set[str] = set()
+        self._present = cache(lambda: set(lake.list(self._folder)))
+        self._by_source: dict[str, dict[str, list[Receipt]]] = {}
+        self._by_head: dict[str, dict[str, list[str]]] = {}
+        self._in_one_file = self._read(f"{self._folder}.json", _parse)  # as format 1 has them
+        if self._in_one_file:
+            self._present = cache(set)
+            for receipt in self._in_one_file:
+                self.add(receipt)
+
+    def from_source(self, source: str) -> list[Receipt]:
+        return list(self._sources(self._path("sources", source)).get(source, ()))
+
+    def beginning_with(self, head: str) -> list[Receipt]:
+        sources = self._heads(self._path("heads", head)).get(head, ())
         return [
-            Receipt(**each | {"groups": {key: Group(**g) for key, g in each["groups"].items()}})
-            for each in json.loads(lake.read(paths.receipts(asset)) or b"[]")
+            each for source in sources for each in self.from_source(source) if each.head == head
         ]
-    except (ValueError, LookupError, TypeError):
-        raise DataError(f"{lake.url}/{paths.receipts(asset)} is damaged. Restore it.") from None
+
+    def all(self) -> list[Receipt]:
+        files = {*self._present(), *self._by_source}
+        shards = (self._sources(path) for path in sorted(files) if "/sources-" in path)
+        return [receipt for shard in shards for found in shard.values() for receipt in found]
+
+    def add(self, receipt: Receipt) -> None:
+        sources, heads = self._path("sources", receipt.source), self._path("heads", receipt.head)
+        self._sources(sources)[receipt.source].append(receipt)
+        self._changed.add(sources)
+        if receipt.source not in (alike := self._heads(heads)[receipt.head]):
+            alike.append(receipt.source)
+            self._changed.add(heads)
+
+    def remove(self, receipt: Receipt) -> None:
+        self._sources(path := self._path("sources", receipt.source))[receipt.source].remove(receipt)
+        self._changed.add(path)
+
+    def save(self) -> None:
+        """The heads go first, so that every receipt can be found whenever this is cut short."""
+        for path in sorted(self._changed):
+            content: Any = self._by_head.get(path)
+            if content is None:
+                content = [each for found in self._by_source[path].values() for each in found]
+            write(self._lake, path, json.dumps(content, default=vars).encode())
+        if self._in_one_file:
+            self._lake.delete(f"{self._folder}.json")
+        self._changed, self._in_one_file = set(), None
+
+    def _path(self, kind: str, digest: str) -> str:
+        return f"{self._folder}/{kind}-{int(digest[:2], 16) // 4:02}.json"
+
+    def _sources(self, path: str) -> dict[str, list[Receipt]]:
+        if path not in self._by_source:
+            self._by_source[path] = defaultdict(list)
+            for receipt in self._read(path, _parse) if path in self._present() else ():
+                self._by_source[path][receipt.source].append(receipt)
+        return self._by_source[path]
+
+    def _heads(self, path: str) -> dict[str, list[str]]:
+        if path not in self._by_head:
+            stored = self._read(path, dict) if path in self._present() else {}
+            self._by_head[path] = defaultdict(list, stored)
+        return self._by_head[path]
+
+    def _read(self, path: str, parse: Callable[[Any], Any]) -> Any:
+        try:
+            return None if (data := self._lake.read(path)) is None else parse(json.loads(data))
+        except (ValueError, LookupError, TypeError):
+            raise DataError(f"{self._lake.url}/{path} is damaged. Restore it.") from None
 
 
-def write_receipts(lake: Store, asset: str, receipts: list[Receipt]) -> None:
-    write(lake, paths.receipts(asset), json.dumps([asdict(each) for each in receipts]).encode())
+def _parse(rows: list[dict[str, Any]]) -> list[Receipt]:
+    for row in rows:
+        row["groups"] = {key: Group(**group) for key, group in row["groups"].items()}
+    return [Receipt(**row) for row in rows]

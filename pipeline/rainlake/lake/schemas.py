@@ -5,6 +5,8 @@ import pyarrow as pa
 from rainlake.config.limits import Limits
 
 TIME = pa.timestamp("ns", "UTC")
+BARE_TIME = pa.timestamp("ns")
+"""Also UTC. DuckDB 1 cannot open a catalogue whose views have nanoseconds with a zone."""
 NAME = pa.dictionary(pa.int32(), pa.string())
 
 _TEXT, _FLOAT, _INT, _DATE = pa.string(), pa.float64(), pa.int64(), pa.date32()
@@ -35,12 +37,22 @@ def cycles(value_type: str, **more: pa.DataType) -> pa.Schema:
     )
 
 
+def daily(**columns: pa.DataType) -> pa.Schema:
+    """A table whose rows each belong to one channel and day."""
+    return pa.schema([*_required(asset=NAME, channel=NAME, date=_DATE), *pa.schema(columns)])
+
+
+def total(**columns: pa.DataType) -> pa.Schema:
+    """A table whose rows each belong to one channel, and sum up its days."""
+    return pa.schema([*_required(asset=NAME, channel=NAME), *pa.schema(columns)])
+
+
+MERGED_RESIDUE = _required(channel=NAME, time=TIME, value=_FLOAT, first_time=TIME, last_time=TIME)
+
 TABLES = {
-    "windows": _required(
-        channel=NAME, time=TIME, samples=_INT, **_floats("minimum maximum mean m2")
-    ),
+    "windows": daily(time=TIME, samples=_INT, **_floats("minimum maximum mean m2")),
     "residues": _required(asset=NAME, channel=NAME, date=_DATE, time=TIME, value=_FLOAT),
-    "treatments": cycles("float64", asset=NAME, treatment=NAME),
+    "stitched": cycles("float64", asset=NAME, treatment=NAME),
     "days": _table(
         channel=_TEXT,
         date=_DATE,
@@ -60,24 +72,6 @@ TABLES = {
         longest_flat_seconds=_FLOAT,
         largest_jump=_FLOAT,
         total_travel=_FLOAT,
-    ),
-    "damage": _table(
-        channel=_TEXT,
-        date=_DATE,
-        stitched=pa.bool_(),
-        cycles=_FLOAT,
-        max_range=_FLOAT,
-        max_effective_range=_FLOAT,
-        damage=_FLOAT,
-    ),
-    "bins": _required(
-        asset=NAME,
-        channel=NAME,
-        stitched=pa.bool_(),
-        from_to=pa.bool_(),
-        row_bin=pa.int16(),
-        column_bin=pa.int16(),
-        count=_FLOAT,
     ),
     "channels": _table(
         channel=_TEXT,
@@ -103,17 +97,15 @@ TABLES = {
     "models": _table(
         channel=_TEXT,
         model=_TEXT,
-        settings=_TEXT,
         date=_DATE,
         state=pa.list_(_FLOAT),
         held=pa.list_(_FLOAT),
         held_ns=pa.list_(_INT),
+        counted_ns=_INT,
         failed_ns=_INT,
         failure_ns=_INT,
-        **_floats("damage loops max_stress max_strain"),
-        **_floats(
-            "crack_size critical_size passes_to_critical passes_from_detectable safety_factor"
-        ),
+        figures=pa.map_(_TEXT, _FLOAT),
+        worst=pa.list_(pa.list_(_FLOAT)),
         error=_TEXT,
     ),
     "problems": _table(date=_DATE, message=_TEXT),

@@ -55,10 +55,10 @@ def errors_for_file(path: str) -> Iterator[None]:
 class SignalReader:
     """An open signal file. Use it inside `errors_for_file`."""
 
-    def __init__(self, signals: Signals, path: str) -> None:
+    def __init__(self, signals: Signals, path: str, stamp: Stamp) -> None:
         store, inner = signals.locate(path)
         layout, folders = signals.layout, paths.partition_values(path)
-        self._source = store.open(inner)
+        self._stamp, self._source = stamp, store.open(inner, stamp)
         self._file = self._open()
         schema = self._file.schema_arrow
         if len(set(schema.names)) < len(schema):
@@ -114,7 +114,7 @@ class SignalReader:
     def close(self) -> None:
         self._source.close()
 
-    def scan(self, stamp: Stamp) -> SignalFile:
+    def scan(self) -> SignalFile:
         """Find the file's days and channels, from its footer where that settles them."""
         days: set[int] = set()
         ends: list[int] = []
@@ -131,13 +131,14 @@ class SignalReader:
                 days.update(on[np.r_[True, on[1:] != on[:-1]]].tolist())
         channels = self._channels()
         return SignalFile(
-            stamp,
+            self._stamp,
             min(ends, default=0),
             max(ends, default=0),
             [day_name(day) for day in sorted(days)],
+            self.rows,
+            all(fits_float32(field.type) for field in self._fields.values()),
             channels,
             tuple(unit_of(self._fields[c]) if c in self._fields else None for c in channels),
-            all(fits_float32(field.type) for field in self._fields.values()),
         )
 
     def read(self, channels: Sequence[str], start: int, stop: int, size: int) -> Iterator[Rows]:

@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 from rainlake.config.schema import SignalLayout
 from rainlake.lake import paths
@@ -40,11 +41,12 @@ class Signals:
             files |= {_IN_PLACE + path: stamp for path, stamp in outside.items()}
         assets: dict[str | None, dict[str, Stamp]] = defaultdict(dict)
         others = []
+        asset_in = cache(self._asset_in)
         for path, stamp in files.items():
-            folders = paths.partition_values(path)
-            asset = folders.get(self.layout.asset_partition) or folders.get("asset") or None
+            folder, _, name = path.rpartition("/")
+            asset = asset_in(folder)
             # Hive gives its files no suffix.
-            if path.lower().endswith(_SUFFIXES) or (asset and "." not in path.rpartition("/")[2]):
+            if name.lower().endswith(_SUFFIXES) or (asset and "." not in name):
                 assets[asset][path] = stamp
             elif asset:
                 others.append(path)
@@ -52,3 +54,7 @@ class Signals:
             message = "%d files are not .parquet and were passed over, such as %s."
             log.warning(message, len(others), min(others))
         return assets
+
+    def _asset_in(self, folder: str) -> str | None:
+        folders = paths.partition_values(f"{folder}/")
+        return folders.get(self.layout.asset_partition) or folders.get("asset") or None

@@ -1,6 +1,6 @@
 """Reading and writing the lake's own Parquet files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, Self
@@ -10,18 +10,35 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from rainlake.storage.store import Draft, Store
+from rainlake.storage.common import Draft
+from rainlake.storage.store import Store
 
 ROW_GROUP = 2**19
 
 # Values and times barely compress, and plain pages are written three times as fast as any other.
 _PLAIN = ("start_time", "end_time", "from_value", "to_value", "time", "value")
+_FILTERED = ("channel", "date", "end_time")
+
+
+def _encodings(schema: pa.Schema, compact: bool) -> dict[str, Any]:
+    if compact:
+        # Byte-stream split would do as well for times, but DuckDB 1 cannot read that.
+        times = [field.name for field in schema if pa.types.is_timestamp(field.type)]
+        return {
+            "compression": "zstd",
+            "use_dictionary": [name for name in schema.names if name not in times],
+            "column_encoding": dict.fromkeys(times, "DELTA_BINARY_PACKED"),
+        }
+    return {
+        "compression": {name: "none" if name in _PLAIN else "snappy" for name in schema.names},
+        "use_dictionary": [f.name for f in schema if f.type == pa.string() or _coded(f.type)],
+    }
 
 
 class TableWriter:
     """Gathers batches into row groups."""
 
-    def __init__(self, draft: Draft, schema: pa.Schema) -> None:
+    def __init__(self, draft: Draft, schema: pa.Schema, *, compact: bool = False) -> None:
         self.schema = schema
         self.draft = draft
         self._waiting: list[pa.RecordBatch] = []
@@ -29,9 +46,8 @@ class TableWriter:
         self._writer = pq.ParquetWriter(
             draft,
             schema,
-            compression={name: "none" if name in _PLAIN else "snappy" for name in schema.names},
-            use_dictionary=[f.name for f in schema if f.type == pa.string() or _coded(f.type)],
-            write_statistics=[name for name in ("end_time", "date") if name in schema.names],
+            **_encodings(schema, compact),
+            write_statistics=[name for name in _FILTERED if name in schema.names],
             store_schema=False,
             write_batch_size=2**16,
             max_rows_per_page=2**16,
@@ -59,14 +75,30 @@ class TableWriter:
 
 
 @contextmanager
-def writing(store: Store, path: str, schema: pa.Schema) -> Iterator[TableWriter]:
-    with store.create(path) as draft, TableWriter(draft, schema) as writer:
+def writing(
+    store: Store, path: str, schema: pa.Schema, *, compact: bool = False
+) -> Iterator[TableWriter]:
+    with store.create(path) as draft, TableWriter(draft, schema, compact=compact) as writer:
         yield writer
 
 
-def write_table(store: Store, path: str, table: pa.Table) -> None:
+def write_table(store: Store, path: str, table: pa.Table) -> Draft:
     with writing(store, path, table.schema) as writer:
         writer.write(table)
+    return writer.draft
+
+
+def gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Join small batches, since each has a fixed cost for every channel."""
+    waiting, rows = [], 0
+    for batch in batches:
+        waiting.append(batch)
+        rows += len(batch)
+        if rows >= 2**16:
+            yield pa.concat_batches(waiting)
+            waiting, rows = [], 0
+    if rows:
+        yield pa.concat_batches(waiting)
 
 
 def read_batches(store: Store, path: str, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
@@ -78,13 +110,41 @@ def read_batches(store: Store, path: str, schema: pa.Schema) -> Iterator[pa.Reco
                 yield batch if batch.schema == schema else batch.cast(schema)
 
 
-def read_table(store: Store, path: str, schema: pa.Schema) -> pa.Table:
-    return pa.Table.from_batches(read_batches(store, path, schema), schema)
-
-
 def batch_of(schema: pa.Schema, size: int, /, **columns: Any) -> pa.RecordBatch:
     """A batch from NumPy arrays, and from single values that stand for a whole column."""
     return pa.record_batch([_column(columns[f.name], f.type, size) for f in schema], schema=schema)
+
+
+def batch_by_channel(
+    schema: pa.Schema, channels: Mapping[str, Mapping[str, NDArray]], /, **constants: Any
+) -> pa.RecordBatch:
+    """One batch from each channel's columns, of which there is at least one. NaN becomes null."""
+    parts = list(channels.values())
+    sizes = [len(next(iter(part.values()))) for part in parts]
+    codes = np.arange(len(parts), dtype=np.int32).repeat(sizes)
+
+    def column(field: pa.Field) -> pa.Array:
+        if field.name == "channel":
+            return from_numbers(codes, field.type, list(channels))
+        if field.name in constants:
+            return _column(constants[field.name], field.type, len(codes))
+        values = np.concatenate([part[field.name] for part in parts])
+        if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
+            return pa.array(values, field.type, missing)
+        return _column(values, field.type, len(codes))
+
+    return pa.record_batch(list(map(column, schema)), schema=schema)
+
+
+def columns_by_channel(batch: pa.RecordBatch) -> Iterator[tuple[str, dict[str, NDArray]]]:
+    """The inverse of `batch_by_channel`."""
+    columns = {
+        name: column.to_numpy(zero_copy_only=False) if column.null_count else numbers(column)
+        for name, column in zip(batch.schema.names, batch.columns, strict=True)
+        if name not in ("asset", "channel", "date")
+    }
+    for channel, rows in rows_by_name(batch["channel"]):
+        yield channel, {name: column[rows] for name, column in columns.items()}
 
 
 def _column(values: Any, kind: pa.DataType, size: int) -> pa.Array:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
 
@@ -10,6 +11,16 @@ class Step(NamedTuple):
     """All that the model remembers, as a float64 vector, which the lake stores."""
     failed_at: int | None
     """The index of the reversal at which the part failed, if it did in this step."""
+    worst: NDArray | None = None
+    """A row for each of the WORST most damaging events of this step, with its damage first."""
+
+
+WORST = 4
+
+
+def worst_of(events: NDArray) -> NDArray:
+    """The distinct rows with the most damage, worst first."""
+    return np.unique(events, axis=0)[::-1][:WORST]
 
 
 class SequenceModel(Protocol):

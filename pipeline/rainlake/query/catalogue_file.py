@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from rainlake.lake import paths
+from rainlake.lake.info import read_info, update_info
 from rainlake.lake.ledger import digest
-from rainlake.lake.manifest import read_manifest, update_manifest
-from rainlake.query.library import SQL_FOLDER
+from rainlake.query.library import SQL_FOLDER, view
 from rainlake.storage.store import Store, open_store, write
 from rainlake.version import __version__
 
@@ -23,30 +23,31 @@ log = logging.getLogger("rainlake")
 _FOR_DUCKDB_1 = 'create macro "if"(test, yes, no) as case when test then yes else no end'
 
 
-def refresh_catalogue(lake: Store, counted: bool) -> None:
-    """`counted` says whether the lake has any counted day."""
+def refresh_catalogue(lake: Store) -> None:
     views = _views_digest()
 
     def fingerprint() -> str:
-        # A source without files is defined as empty, so the first of each kind changes it.
-        present = bool(lake.list(paths.LEDGERS)), counted
-        return digest(views, lake.url, present, lake.stamp(paths.CATALOGUE))
+        return digest(views, lake.url, lake.stamp(paths.CATALOGUE))
 
-    if read_manifest(lake).get("catalogue") == fingerprint():
+    if read_info(lake).get("catalogue") == fingerprint():
         return
     from rainlake.query.session import Session
+    from rainlake.query.sources.catalogue import Catalogue
+    from rainlake.query.sources.common import source_names
 
     with tempfile.TemporaryDirectory(prefix="rainlake-") as folder:
-        file = Path(folder, paths.CATALOGUE)
+        file, sources = Path(folder, paths.CATALOGUE), Catalogue(lake)
         _start_from_template(file, views)
-        with Session(lake, database=file) as session:
-            session.replace_sources()
+        with Session(sources, database=file) as session:
+            own = (view(name, sources.query(name)) for name in source_names())
+            for each in (sources.manifest_view(), *own):
+                session.connection.execute(each.sql)
         try:
             write(lake, paths.CATALOGUE, file.read_bytes())
         except PermissionError:  # Windows does not replace an open file
             log.warning("%s is in use, so its views were not brought up to date.", paths.CATALOGUE)
             return
-    update_manifest(lake, catalogue=fingerprint())
+    update_info(lake, catalogue=fingerprint())
 
 
 def _start_from_template(file: Path, views: str) -> None:
@@ -54,6 +55,7 @@ def _start_from_template(file: Path, views: str) -> None:
     import duckdb
 
     from rainlake.query.session import Session
+    from rainlake.query.sources.choose import NoSources
 
     cache = open_store(Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "rainlake"))
     name = f"catalogue-{digest(views, duckdb.__version__)}.duckdb"
@@ -61,7 +63,7 @@ def _start_from_template(file: Path, views: str) -> None:
         if template := cache.read(name):
             file.write_bytes(template)
             return
-    with Session(open_store(file.with_name("empty")), database=file) as session:
+    with Session(NoSources(open_store(file.with_name("empty"))), database=file) as session:
         session.create_all()
         session.connection.execute(_FOR_DUCKDB_1)
     with suppress(OSError):
@@ -73,6 +75,7 @@ def _views_digest() -> str:
     files = [
         *SQL_FOLDER.glob("*/*"),
         *package.glob("life/stress/standards/*"),
+        *package.glob("query/sources/*.py"),
         package / "lake/schemas.py",
     ]
     return digest(__version__, [file.read_text("utf-8") for file in sorted(files)])

@@ -2,7 +2,7 @@
 
 from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.curves import Curve, segments_of
-from rainlake.query.sources import values
+from rainlake.query.sql_text import values
 
 
 def catalogue_query() -> str:

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,7 +14,7 @@ SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.paren
 
 _VIEW = re.compile(r"\b(?:from|join)\s+([\w.]+)\b(?!\s*[(.])")
 _MACRO = re.compile(r"([\w.]+)\(")
-_QUOTED = re.compile(r"\('([\w.]+)'")  # a view that is handed to a macro by name
+_QUOTED = re.compile(r"'([\w.]+)'[,)]")  # a view that is handed to a macro by name
 
 Key = tuple[str, str]
 """("view" or "macro", name). A view and a macro may share a name."""
@@ -39,10 +39,21 @@ class Definition:
         yield from (("view", name) for name in _QUOTED.findall(self.sql))
 
 
+def view(name: str, query: str) -> Definition:
+    statement = f"create or replace view internal.{name} as {query}"
+    return Definition("view", f"internal.{name}", statement)
+
+
 @cache
 def definitions() -> dict[Key, Definition]:
     found = [_parse(file) for file in sorted(SQL_FOLDER.glob("*/*.sql"))]
     return {(each.kind, each.name): each for each in found}
+
+
+@cache
+def rollup_names() -> tuple[str, ...]:
+    """Each file of sql/rollups/ defines the rows of the roll-up of its name."""
+    return tuple(sorted(file.stem for file in SQL_FOLDER.glob("rollups/*.sql")))
 
 
 def _parse(file: Path) -> Definition:
@@ -53,17 +64,17 @@ def _parse(file: Path) -> Definition:
     return Definition(kind, name, re.sub(r"--.*", "", create + rest), description, example)
 
 
-def in_order(keys: Iterable[Key], known: dict[Key, Definition]) -> list[Definition]:
+def in_order(keys: Iterable[Key], known: Callable[[Key], Definition | None]) -> list[Definition]:
     """These definitions and all that they need, each after what it needs."""
     ordered: dict[Key, Definition] = {}
     seen: set[Key] = set()
 
     def visit(key: Key) -> None:
-        if key in known and key not in seen:
+        if key not in seen and (definition := known(key)):
             seen.add(key)
-            for needed in known[key].needs():
+            for needed in definition.needs():
                 visit(needed)
-            ordered[key] = known[key]
+            ordered[key] = definition
 
     for key in keys:
         visit(key)

@@ -1,25 +1,22 @@
 """A DuckDB connection that creates the views which a query names, and no others."""
 
+import os
 import re
+import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import duckdb
 
 from rainlake.errors import DataError, UsageError, nearest
-from rainlake.query.library import Definition, Key, definitions, describe_column, in_order
-from rainlake.query.sources import (
-    SOURCES,
-    empty_source,
-    literal,
-    missing_file,
-    stored_source,
-    values,
-    view,
-)
-from rainlake.storage.store import Store
+from rainlake.progress import progress_bar
+from rainlake.query.library import Definition, Key, definitions, describe_column, in_order, view
+from rainlake.query.sources.common import Sources, missing_text, scanned, source_names
+from rainlake.query.sql_text import literal, values
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config
@@ -27,6 +24,9 @@ if TYPE_CHECKING:
 _LOOKS_AROUND = re.compile(
     r"\b(descriptions|show|information_schema|duckdb_\w+|pragma\w*|\w+_master)\b"
 )
+_MEGABYTES_A_CORE = 500
+"""Beyond this, DuckDB sorts and groups on the disk."""
+_QUIET_SECONDS = 1.0
 _DESCRIPTIONS = "One row for each view and macro, and for each of their columns."
 
 
@@ -34,7 +34,7 @@ class Session:
     """Use as a context manager. With a config, it answers as if the lake had been run with it."""
 
     def __init__(
-        self, lake: Store, what_if: "Config | None" = None, database: Path | None = None
+        self, sources: Sources, what_if: "Config | None" = None, database: Path | None = None
     ) -> None:
         self._spill = tempfile.TemporaryDirectory(prefix="rainlake-")
         self.connection = duckdb.connect(
@@ -42,19 +42,21 @@ class Session:
             config={
                 "autoinstall_known_extensions": False,
                 "python_enable_replacements": False,
+                "memory_limit": f"{max(2, os.cpu_count() or 1) * _MEGABYTES_A_CORE}MB",
                 "temp_directory": self._spill.name,
                 "storage_compatibility_version": "v1.4.0" if database else "latest",
             },
         )
         self.connection.execute("set timezone = 'UTC'; set enable_progress_bar = false")
         self.connection.execute("create schema if not exists internal")
-        lake.attach(self.connection)
-        self._lake = lake
+        sources.lake.attach(self.connection)
+        self.sources = sources
         self._models_outdated = False
         self._created: set[Key] = set()
         self._known = dict(definitions())
-        self._sources = {stored_source(name, lake.url): name for name in SOURCES}
-        self._define(self._sources)
+        # Finding a source's files takes time, so that waits until a query needs the source.
+        self._undefined = {f"internal.{name}": name for name in source_names()}
+        self._undefined["internal.catalogue"] = "catalogue"
         if what_if:
             self._suppose(what_if)
 
@@ -72,9 +74,7 @@ class Session:
             self.create_all()
         words = {*re.findall(r"internal\.\w+", text), *re.findall(r"\w+", text)}
         keys = [(kind, word) for word in sorted(words) for kind in ("view", "macro")]
-        if self._models_outdated and any(
-            each.name == "internal.models" for each in in_order(keys, self._known)
-        ):
+        if self._models_outdated and any(e.name == "internal.models" for e in self._needed(keys)):
             raise UsageError(
                 "This config changes a strain-life or crack model, which a query cannot replay. "
                 "Use `rainlake run --config`."
@@ -83,11 +83,34 @@ class Session:
         table = self.connection.sql(query, params=parameters)
         return self.connection.sql("select true as success") if table is None else table
 
+    @contextmanager
+    def showing_progress(self) -> Iterator[None]:
+        """On a terminal, a query that takes a while gets a progress bar."""
+        if not sys.stderr.isatty():
+            yield
+            return
+        self.connection.execute("set enable_progress_bar = true")
+        self.connection.execute("set enable_progress_bar_print = false")
+        ended = threading.Event()
+
+        def show() -> None:
+            if not ended.wait(_QUIET_SECONDS):
+                with progress_bar("Querying") as progress:
+                    while not ended.wait(0.1):
+                        progress(max(0, int(self.connection.query_progress())), 100)
+
+        (watcher := threading.Thread(target=show, daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            watcher.join()
+
     def create_all(self) -> None:
         """Create every view and macro, with its descriptions."""
         if ("view", "descriptions") in self._created:
             return
-        self._create(self._known)
+        self._create([*self._known, *(("view", name) for name in self._undefined)])
         rows = [row for each in self._known.values() if each.public for row in self._describe(each)]
         own = ("name", "kind", "column_name", "description")
         rows.append(("descriptions", "view", None, _DESCRIPTIONS))
@@ -102,11 +125,6 @@ class Session:
         self.connection.execute(";".join(statements))
         self._created.add(("view", "descriptions"))
 
-    def replace_sources(self) -> None:
-        """Point the views of a database that has them all at the lake."""
-        for source in self._sources:
-            self._create_source(source)
-
     def _describe(self, each: Definition) -> list[tuple[str, str, str | None, str]]:
         columns = self.connection.sql(each.example or f"from {each.name}").columns
         whole = f"{each.description} Example: {each.example}" if each.example else each.description
@@ -116,49 +134,50 @@ class Session:
     def _define(self, new: Iterable[Definition]) -> None:
         self._known |= {(each.kind, each.name): each for each in new}
 
-    def _create(self, keys: Iterable[Key]) -> None:
-        keys = list(keys)
-        if ("view", "curves") in keys:  # which takes a while to work out
-            from rainlake.query.curve_list import catalogue_query
+    def _needed(self, keys: Iterable[Key]) -> list[Definition]:
+        return in_order(keys, self._definition)
 
-            self._define([view("catalogue", catalogue_query())])
-        for each in in_order(keys, self._known):
-            if (each.kind, each.name) in self._created:
-                continue
-            if each in self._sources:
-                self._create_source(each)
+    def _definition(self, key: Key) -> Definition | None:
+        kind, name = key
+        if key not in self._known and kind == "view" and (source := self._undefined.get(name)):
+            if source == "catalogue":
+                from rainlake.query.curve_list import catalogue_query
+
+                self._define([view(source, catalogue_query())])
             else:
-                self.connection.execute(each.sql)
-            self._created.add((each.kind, each.name))
+                self._define([view(source, self.sources.query(source))])
+        return self._known.get(key)
 
-    def _create_source(self, source: Definition) -> None:
-        """A file that is gone must not read as no cycles, or as no damage."""
-        name = self._sources[source]
-        if gone := missing_file(name, self._lake):
-            raise DataError(f"{self._lake.url}/{gone} is missing. `rainlake run` rebuilds it.")
-        try:
-            self.connection.execute(source.sql)
-        except duckdb.IOException as error:
-            if "No files found" not in str(error):
-                raise
-            self.connection.execute(empty_source(name).sql)
+    def _create(self, keys: Iterable[Key]) -> None:
+        for each in self._needed(keys):
+            if (each.kind, each.name) not in self._created:
+                self.connection.execute(each.sql)
+                self._created.add((each.kind, each.name))
 
     def _suppose(self, config: "Config") -> None:
-        from rainlake.query.what_if import outdated_rollups
+        from rainlake.query.what_if import suppose
 
         channels = self.execute("select asset, channel from internal.channels").fetchall()
-        table, outdated = outdated_rollups(self._lake, config, channels)
-        self.connection.register("supposed_channels", table)
+        supposed = suppose(self.sources, config, channels)
+        self.connection.register("supposed_channels", supposed.channels)
         self.connection.execute(
             "create or replace view internal.channels as from supposed_channels"
         )
-        self._define(view(name, f"from internal.scanned_{name}") for name in outdated - {"models"})
-        self._models_outdated = "models" in outdated
+        self._define(view(name, scanned(name)) for name in supposed.outdated_rollups)
+        self._models_outdated = supposed.models_outdated
 
 
-def explain(error: duckdb.Error) -> DataError | UsageError:
+def explain(error: duckdb.Error | DataError) -> DataError | UsageError:
     """A DuckDB error as one of ours."""
+    if isinstance(error, DataError):
+        return error
     text = str(error).strip()
+    if found := re.search(
+        r'No files found that match the pattern "(.*(?:rollups|schema).*)"', text
+    ):
+        return DataError(missing_text(found[1]))
+    if found := re.match(r"Invalid Input Error: (.*(?:`rainlake run`|A run has not).*)", text):
+        return DataError(found[1])
     if found := re.match(r'Catalog Error: Table (?:Function )?with name "?(\w+)"? does not', text):
         names = sorted({each.name for each in definitions().values() if each.public})
         hint = f"{nearest(found[1], names)} `from descriptions` lists them all."

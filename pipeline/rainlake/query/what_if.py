@@ -1,44 +1,47 @@
 """What another config would change, without touching the lake."""
 
+from typing import NamedTuple
+
 import pyarrow as pa
 
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
 from rainlake.lake.channel_table import channel_table
 from rainlake.lake.kept_config import kept_config
-from rainlake.lake.ledger import digest
-from rainlake.lake.manifest import config_is_applied
-from rainlake.storage.store import Store
+from rainlake.lake.ledger import config_digest, digest
+from rainlake.query.library import definitions, rollup_names
+from rainlake.query.sources.common import Sources
 
 
-def outdated_rollups(
-    lake: Store, config: Config, channels: list[tuple[str, str]]
-) -> tuple[pa.Table, set[str]]:
-    """The channels' settings under `config`, and the roll-ups that do not hold for them."""
-    kept = kept_config(lake)
-    outdated = set() if config_is_applied(lake) else {"damage", "bins", "models"}
+class Supposed(NamedTuple):
+    channels: pa.Table
+    outdated_rollups: list[str]
+    models_outdated: bool
+
+
+def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -> Supposed:
+    """The channels' settings under `config`, and the results that do not hold for them."""
+    kept = kept_config(sources.lake)
+    damage_differs = models_differ = sources.config not in (None, config_digest(kept.text.encode()))
     if digest(config.derived) != digest(kept.derived):
         _refuse(config, "the derived channels")
     config.check_patterns(channels)
     for asset, name in channels:
         before, after = kept.channel(asset, name), config.channel(asset, name)
-        if after.conditioning != before.conditioning:
-            keys = [
-                key
-                for key, value in after.conditioning
-                if value != getattr(before.conditioning, key)
-            ]
-            _refuse(config, f"{keys[0]} for {asset}/{name}")
-        if after.residue != before.residue:
-            outdated |= {"damage", "bins"}
-        if after.damage_settings() != before.damage_settings():
-            outdated.add("damage")
-        if any(
+        for key, value in after.conditioning:
+            if value != getattr(before.conditioning, key):
+                _refuse(config, f"{key} for {asset}/{name}")
+        damage_differs |= after.damage_settings() != before.damage_settings()
+        models_differ |= any(
             after.model_settings(m) != before.model_settings(m)
             for m in after.models | before.models
-        ):
-            outdated.add("models")
-    return channel_table(config, channels), outdated
+        )
+    outdated = [name for name in rollup_names() if damage_differs and _holds_damage(name)]
+    return Supposed(channel_table(config, channels), outdated, models_differ)
+
+
+def _holds_damage(rollup: str) -> bool:
+    return ("macro", "internal.assessed") in definitions()["macro", f"internal.{rollup}_of"].needs()
 
 
 def _refuse(config: Config, change: str) -> None:

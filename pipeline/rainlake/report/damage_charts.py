@@ -59,7 +59,7 @@ def sn_curve(channel: Channel) -> Figure | None:
 def damage_by_range(channel: Channel) -> Figure | None:
     if channel.summary["damage"] is None:
         return None
-    bins, width = by_range(channel), channel.tables["cells"]["range_width"][0]
+    bins, width = by_range(channel), channel.tables["ranges"]["range_width"][0]
     finite, failed = (bins.filter(pl.col("damage").is_finite() == ok) for ok in (True, False))
     bars = {"x": finite["low"].to_list(), "y": short(finite["damage"]), "name": ""}
     chart = figure(

@@ -3,16 +3,16 @@
 import math
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from rainlake.config.channel import Channel as Settings
 from rainlake.counting.cycles import Cycles
-from rainlake.counting.levels import bin_of, round_width
+from rainlake.counting.histogram import grid_bins
+from rainlake.counting.levels import bin_of, level_span, round_width
 from rainlake.counting.methods import level_exceedance
 from rainlake.counting.samples import as_samples, present
 from rainlake.report.loops import worst_loops
-from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS, SPECTRUM_BINS_A_DECADE, Channel
+from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS, Channel
 
 _STEPS = 300
 
@@ -42,7 +42,7 @@ def counted_channel(
         tables = _damage_tables(table)
     else:
         table, tables = cycles.to_polars().with_columns(damage=None), {}
-    tables["cells"] = _cells(table)
+    tables |= _even_bins(table)
     if samples is not None:
         tables["levels"] = level_exceedance(samples, gate=settings.conditioning.gate)
         if "strain_life" in settings.models:
@@ -58,26 +58,30 @@ def _status(cycles: Cycles, coverage: float | None, damage: float | None) -> str
     return "static failure" if math.isinf(damage) else "ok"
 
 
-def _cells(table: pl.DataFrame) -> pl.DataFrame:
+def _even_bins(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
     ranges, means = table["range"].to_numpy(), table["mean"].to_numpy()
     values = table.select("from_value", "to_value").to_numpy().astype(float)
     range_width = round_width(ranges.max() / RANGE_BINS)
-    mean_width = round_width(max(np.ptp(values), 1e-10 * np.abs(values).max()) / MEAN_BINS)
-    return (
-        table.with_columns(
-            range_bin=bin_of(ranges, range_width), mean_bin=bin_of(means, mean_width)
-        )
-        .group_by("range_bin", "mean_bin")
-        .agg(pl.col("count").sum(), pl.col("damage").cast(pl.Float64).sum())
-        .with_columns(range_width=range_width, mean_width=mean_width)
+    mean_width = round_width(level_span(values.min(), values.max()) / MEAN_BINS)
+    binned = table.with_columns(
+        range_bin=bin_of(ranges, range_width),
+        mean_bin=bin_of(means, mean_width),
+        range_width=range_width,
+        mean_width=mean_width,
     )
+    count, damage = pl.col("count").sum(), pl.col("damage").cast(pl.Float64).sum()
+    return {
+        "cells": binned.group_by("range_width", "mean_width", "range_bin", "mean_bin").agg(count),
+        "ranges": binned.group_by("range_width", "range_bin").agg(count, damage),
+    }
 
 
 def _damage_tables(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
     effective, damage, end = pl.col("effective_range"), pl.col("damage"), pl.col("end")
     return {
-        "spectrum": table.filter(effective > 0)
-        .group_by(bin=(SPECTRUM_BINS_A_DECADE * effective.log10()).floor())
+        "spectrum": table.with_columns(bin=grid_bins(table["effective_range"].to_numpy().copy()))
+        .filter(effective > 0)
+        .group_by("bin")
         .agg(effective.min(), pl.col("count").sum()),
         "events": table.with_columns(damage_share=(damage / damage.sum()).fill_nan(None))
         .filter(damage > 0)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from rainlake.config.schema import Config
@@ -11,9 +12,9 @@ from rainlake.errors import UsageError, nearest
 from rainlake.lake.kept_config import kept_config
 from rainlake.query.answer import read_settled
 from rainlake.query.session import Session
-from rainlake.query.sources import literal
+from rainlake.query.sql_text import literal
 from rainlake.report import queries
-from rainlake.report.loops import worst_loops
+from rainlake.report.loops import outlines, worst_loops
 from rainlake.report.model import Channel, Report
 from rainlake.report.scope import Period, matching
 from rainlake.storage.store import Store
@@ -23,7 +24,9 @@ Choice = Callable[[pl.DataFrame], Names]
 
 log = logging.getLogger("rainlake")
 
-_KNOWN = "select asset, channel from internal.channels union select asset, null from problems"
+_KNOWN = (
+    "select asset, channel from internal.channels union select asset, null from internal.problems"
+)
 
 
 def fleet_report(
@@ -70,10 +73,10 @@ def _read(
         channels = reader.channels(names, what_if or kept_config(lake))
         return channels, {name: reader.ask(query, names) for name, query in fleet.items()}
 
-    (channels, tables), doubts = read_settled(lake, what_if, read)
-    for doubt in doubts:
-        log.warning("%s", doubt)
-    return Report(lake.url.rpartition("/")[2], channels, tables, period, doubts)
+    (channels, tables), warnings = read_settled(lake, what_if, read)
+    for warning in warnings:
+        log.warning("%s", warning)
+    return Report(lake.url.rpartition("/")[2], channels, tables, period, warnings)
 
 
 class _Reader:
@@ -109,7 +112,11 @@ class _Reader:
         return self._session.execute(text).pl()
 
     def _loops(self, channel: Channel) -> pl.DataFrame:
-        """One channel at a time, since a whole history is held in memory."""
+        days = list(channel.tables["worst_loops"]["worst"]) if channel.has("worst_loops") else []
+        if all(loops is not None for loops in days):
+            found = [loop for loops in days for loop in loops.to_list()]
+            return outlines(np.array(found), channel.settings)
+        # A lake of format 1 keeps no loops, so the channel's whole history is followed again.
         names = [channel.summary["asset"]], [channel.summary["channel"]]
         turns = self.ask(queries.REVERSALS, names)
         earlier = len(turns) - int(turns["in_period"].sum())

@@ -71,9 +71,8 @@ def psd(channel: Channel) -> Figure:
 
 def by_range(channel: Channel) -> pl.DataFrame:
     """The count and damage of each range bin, in rising order."""
-    cells = channel.tables["cells"]
-    bins = cells.group_by("range_bin").agg(pl.col("count", "damage").sum()).sort("range_bin")
-    return bins.with_columns(low=bin_edge(bins["range_bin"].to_numpy(), cells["range_width"][0]))
+    bins = channel.tables["ranges"].sort("range_bin")
+    return bins.with_columns(low=bin_edge(bins["range_bin"].to_numpy(), bins["range_width"][0]))
 
 
 def _with_blanks(grid: np.ndarray) -> list[list[float | None]]:

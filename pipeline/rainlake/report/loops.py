@@ -5,31 +5,34 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rainlake.config.channel import Channel as Settings
+from rainlake.life.sequence import WORST, worst_of
 
-_LOOPS = 4
 _ALONG_A_BRANCH = np.linspace(0, 1, 25)
 
 
 def worst_loops(history: NDArray, settings: Settings, first: int = 0) -> pl.DataFrame:
-    """One row for each closed loop that ends at index `first` or later, worst first."""
+    """The outlines of a history's worst closed loops that end at index `first` or later."""
     from rainlake.life.strain.model import StrainLife
 
     model = StrainLife(**settings.models["strain_life"])
     stresses = settings.assessment.scale * history.astype(float) + settings.assessment.offset
     loops = model.loops(stresses / model.modulus if model.driven_by == "strain" else stresses)
-    worst = (
-        loops.filter(pl.col("count") == 1, pl.col("end") >= first)
-        .sort("damage", "stress_range", descending=True)
-        .head(_LOOPS)
-    )
+    closed = loops.filter(pl.col("count") == 1, pl.col("end") >= first)
+    columns = closed.select("damage", "stress_range", "stress_mean", "strain_mean")
+    return outlines(columns.unique().top_k(WORST, by="damage").to_numpy(), settings)
+
+
+def outlines(loops: NDArray, settings: Settings) -> pl.DataFrame:
+    """One row for each of the worst of these loops, which are as a strain-life run keeps them."""
+    keys = settings.models["strain_life"]
+    damage, stress_range, stress_mean, strain_mean = worst_of(loops.reshape(-1, 4)).T
     # Masing: a branch is the cyclic curve, doubled.
-    rise = np.outer(worst["stress_range"], _ALONG_A_BRANCH)
-    stretch = rise / model.modulus + 2 * (rise / 2 / model.cyclic_k) ** (1 / model.cyclic_n)
-    return worst.select("damage").with_columns(
-        stress=_outline(rise, worst["stress_mean"]), strain=_outline(stretch, worst["strain_mean"])
-    )
+    rise = np.outer(stress_range, _ALONG_A_BRANCH)
+    stretch = rise / keys["modulus"] + 2 * (rise / 2 / keys["cyclic_k"]) ** (1 / keys["cyclic_n"])
+    stress, strain = _outline(rise, stress_mean), _outline(stretch, strain_mean)
+    return pl.DataFrame({"damage": damage, "stress": stress, "strain": strain})
 
 
-def _outline(branches: NDArray, centres: pl.Series) -> pl.Series:
+def _outline(branches: NDArray, centres: NDArray) -> pl.Series:
     up = branches - branches[:, -1:] / 2
-    return pl.Series(np.hstack([up, -up]) + centres.to_numpy()[:, None])
+    return pl.Series(np.hstack([up, -up]) + centres[:, None])

@@ -9,7 +9,6 @@ from rainlake.config.channel import Channel as Settings
 from rainlake.report.scope import Period
 
 RANGE_BINS, MEAN_BINS = 50, 40  # at most, since widths are rounded up
-SPECTRUM_BINS_A_DECADE = 20
 EVENTS = 10
 
 

@@ -3,7 +3,7 @@
 {chosen} tests the asset and channel, {days} tests the date, and {since} and {until} may be NULL.
 """
 
-from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS, SPECTRUM_BINS_A_DECADE
+from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS
 
 _HISTORY = """
     select damage_per_channel.*, first_time, last_time
@@ -38,35 +38,62 @@ PERIOD_SUMMARY = f"""
     {_WORST_FIRST}
 """
 
-_CYCLES = """(
-    from cycle_damage where {chosen} and internal.in_window(end_time, date, {since}, {until})
-)"""
+_WIDTHS = f"""
+    widths as (
+        select
+            asset, channel,
+            internal.round_width(max(max_range) / {RANGE_BINS}) as range_width,
+            internal.round_width(greatest(
+                max(max_range), max(maximum) - min(minimum),
+                1e-10 * greatest(max(maximum), -min(minimum))
+            ) / {MEAN_BINS}) as mean_width
+        from internal.all_damage join internal.days using (asset, channel, date)
+        where {{chosen}} and {{days}}
+        group by all having max(max_range) > 0
+    )
+"""
 
+
+def _rolled(name: str) -> str:
+    """A roll-up's rows, with those of the cycles that span days."""
+    return f"""(
+        from (
+            from internal.{name} union all by name from internal.{name}_of('internal.across_days')
+        )
+        where {{chosen}} and {{days}}
+    )"""
+
+
+# These widths are no finer than any day's, so the roll-ups' bins join up to them.
 CHANNEL_TABLES = {
     "cells": f"""
-        with widths as (
-            select
-                asset, channel,
-                internal.round_width(max(max_range) / {RANGE_BINS}) as range_width,
-                internal.round_width(greatest(
-                    max(max_range), max(maximum) - min(minimum), 1e-10 * max(abs(maximum))
-                ) / {MEAN_BINS}) as mean_width
-            from damage_daily join channel_health using (asset, channel, date)
-            where {{chosen}} and {{days}}
-            group by all having max(max_range) > 0
-        )
+        with {_WIDTHS}
         select
             asset, channel, range_width, mean_width,
             internal.bin_of(range, range_width) as range_bin,
             internal.bin_of(mean, mean_width) as mean_bin,
+            sum(count) as count
+        from {_rolled("even_cells")} join widths using (asset, channel)
+        group by all
+    """,
+    "ranges": f"""
+        with {_WIDTHS}
+        select
+            asset, channel, range_width, internal.bin_of(range, range_width) as range_bin,
             sum(count) as count, sum(damage) as damage
-        from {_CYCLES} join widths using (asset, channel)
+        from {_rolled("even_ranges")} join widths using (asset, channel)
         group by all
     """,
     "spectrum": f"""
         select asset, channel, min(effective_range) as effective_range, sum(count) as count
-        from {_CYCLES} where effective_range > 0 and damage is not null
-        group by asset, channel, floor({SPECTRUM_BINS_A_DECADE} * log10(effective_range))
+        from {_rolled("grid_stresses")}
+        semi join (from internal.channels where curve is not null) using (asset, channel)
+        where effective_range > 0
+        group by asset, channel, bin
+    """,
+    "worst_loops": """
+        select asset, channel, worst from internal.models
+        where model = 'strain_life' and error is null and {chosen} and {days}
     """,
     "levels": """
         from level_exceedance(null, since := {since}, until := {until}) where {chosen}
@@ -117,7 +144,7 @@ FLEET_TABLES = {
     """,
 }
 
-# The material remembers, so the history is followed from its start whatever the period.
+# For a lake of format 1. The material remembers, so this starts before any period.
 REVERSALS = """
     select value, {since} is null or time >= {since} as in_period
     from reversals

@@ -3,18 +3,20 @@
 import logging
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
 from typing import Any
 
+from rainlake.clock import DAY, day_number, minute_name
 from rainlake.config.schema import Config
 from rainlake.errors import DataError
-from rainlake.lake.ledger import CountedDay, Ledger, Problem, channels_of, write_ledger
-from rainlake.lake.manifest import ensure_cycle_schema
+from rainlake.lake import paths
+from rainlake.lake.ledger import Problem
+from rainlake.lake.paths import CHECKPOINT, CYCLES, Key
 from rainlake.lake.signals import Signals
 from rainlake.progress import Progress
 from rainlake.run.plan.asset import Plan
-from rainlake.run.publish import Publication, publish
 from rainlake.run.summary import RunSummary, report_problem
-from rainlake.run.tasks import AssetTask, Counted, DayTask
+from rainlake.run.tasks import AssetTask, Checkpoint, DayTask, Outcome, Part
 from rainlake.run.workers import Workers
 
 log = logging.getLogger("rainlake")
@@ -34,32 +36,21 @@ class Execution:
         self._common = signals, config, self._value_type, workers.stop
         self._plans = {plan.ledger.asset: plan for plan in plans}
         self._left = {asset: len(plan.count) for asset, plan in self._plans.items()}
-        self._counted: dict[str, dict[str, tuple[CountedDay, Counted]]] = {
-            a: {} for a in self._plans
-        }
+        self._counted: dict[str, dict[str, dict[str, Part]]] = {a: {} for a in self._plans}
         self._queue: deque[DayTask | AssetTask] = deque()
+        self._outcomes: dict[str, Outcome] = {}
 
-    @property
-    def any_days(self) -> bool:
-        """Whether the lake has a counted day, once `run` is through."""
-        kept = (plan.ledger.days.keys() - set(plan.drop) for plan in self._plans.values())
-        return self._summary.partitions > 0 or any(kept)
-
-    def run(self, progress: Progress) -> None:
+    def run(self, progress: Progress) -> list[Outcome]:
+        """One outcome for each plan, whether its asset has changed or not."""
+        interrupted = set(map(paths.asset_of, self._signals.lake.list(paths.WORK)))
         for asset, plan in self._plans.items():
-            for day, inputs in plan.count.items():
-                files = {path: plan.ledger.files[path] for path in inputs.files}
-                self._queue.append(DayTask(*self._common, asset, day, files))
+            self._queue += (self._day_task(plan, day, asset in interrupted) for day in plan.count)
             if not plan.count:
                 self._conclude(asset)
-
-        if self._queue or any(plan.ledger.results for plan in self._plans.values()):
-            ensure_cycle_schema(self._signals.lake)
 
         running: dict[Future[Any], DayTask | AssetTask] = {}
         done = 0
         while self._queue or running:
-            # Few tasks wait at the workers, so that an asset is published as soon as it can be.
             while self._queue and len(running) <= self._workers.size:
                 task = self._queue.popleft()
                 running[self._workers.executor.submit(perform, task)] = task
@@ -70,23 +61,38 @@ class Execution:
                 if isinstance(task, DayTask):
                     self._day_done(task, future)
                 else:
-                    publish(self._signals.lake, future.result())
-                    self._report_models(future.result().ledger)
+                    self._asset_done(future.result())
                     self._summary.assets += 1
+        return [self._outcomes[asset] for asset in self._plans]
 
-    def _day_done(self, task: DayTask, future: Future[Counted]) -> None:
+    def _day_task(self, plan: Plan, day: str, interrupted: bool) -> DayTask:
+        ledger, count, earlier = plan.ledger, plan.count[day], None
+        if count.start > day_number(day) * DAY:
+            start, results = minute_name(count.start), sorted(ledger.results.items())
+            parts = [
+                r.path for k, r in results if (k.table, k.day) == (CYCLES, day) and k.period < start
+            ]
+            earlier = Checkpoint(ledger.results[Key(CHECKPOINT, start)].path, parts)
+        files = {path: ledger.files[path] for path in count.inputs.files}
+        threads = self._workers.threads
+        return DayTask(
+            *self._common, ledger.asset, day, count, files, earlier, threads, interrupted
+        )
+
+    def _day_done(self, task: DayTask, future: Future[dict[str, Part]]) -> None:
         plan = self._plans[task.asset]
         try:
-            counted = future.result()
+            parts = future.result()
         except DataError as error:
             plan.problems.append(Problem(task.day, str(error)))
         else:
-            self._counted[task.asset][task.day] = plan.count[task.day], counted
+            self._counted[task.asset][task.day] = parts
+            plan.ledger.counted[task.day] = task.count.inputs
             self._summary.partitions += 1
-            self._summary.samples += counted.samples
-            if counted.infinite:
+            self._summary.samples += sum(part.samples for part in parts.values())
+            if infinite := sum(part.infinite for part in parts.values()):
                 message = "%s, %s: %d infinite samples are treated as missing."
-                log.warning(message, task.asset, task.day, counted.infinite)
+                log.warning(message, task.asset, task.day, infinite)
         self._left[task.asset] -= 1
         if not self._left[task.asset]:
             self._conclude(task.asset)
@@ -95,20 +101,27 @@ class Execution:
         """All of an asset's days are done: queue its assembly, if anything has changed."""
         plan, counted = self._plans[asset], self._counted.pop(asset)
         ledger = plan.ledger
+        for day in plan.drop:
+            del ledger.counted[day]
         problems = sorted(plan.problems, key=lambda problem: (problem.day or "", problem.message))
         for problem in problems:
             report_problem(self._summary, problem.text(asset))
         widens = ledger.days and ledger.value_type != self._value_type
         if counted or plan.drop or plan.stale or widens or problems != ledger.problems:
-            self._queue.appendleft(AssetTask(*self._common, ledger, counted, plan.drop, problems))
-            return
-        self._report_models(ledger)
-        if plan.rescanned and ledger.results:
-            write_ledger(self._signals.lake, ledger)
+            head = replace(ledger, files={}, counted={})  # an assembly needs no signal files
+            task = AssetTask(*self._common, head, counted, plan.drop, problems, plan.lost)
+            self._queue.appendleft(task)
+        else:
+            self._asset_done(Outcome(ledger, {}))
 
-    def _report_models(self, ledger: Ledger) -> None:
-        for error in ledger.model_errors:
-            report_problem(self._summary, f"{ledger.asset}: {error}")
+    def _asset_done(self, outcome: Outcome) -> None:
+        plan = self._plans[outcome.ledger.asset]
+        ledger = replace(outcome.ledger, files=plan.ledger.files, counted=plan.ledger.counted)
+        ledger.note_columns()
+        ledger.index = plan.listing.next_index(ledger)
+        self._outcomes[ledger.asset] = Outcome(ledger, outcome.staged)
+        for *_, message in ledger.model_errors:
+            report_problem(self._summary, f"{ledger.asset}: {message}")
 
 
 def value_type(plans: list[Plan]) -> str:
@@ -116,13 +129,13 @@ def value_type(plans: list[Plan]) -> str:
     narrow = all(
         plan.ledger.value_type == "float32"
         and all(file.float32 for file in plan.ledger.files.values())
-        and plan.channels <= channels_of(plan.ledger.files.values())  # none is derived
+        and plan.channels <= {name for names, _ in plan.columns for name in names}  # none derived
         for plan in plans
     )
     return "float32" if narrow else "float64"
 
 
-def perform(task: DayTask | AssetTask) -> Counted | Publication:
+def perform(task: DayTask | AssetTask) -> dict[str, Part] | Outcome:
     """Runs on a worker. The imports are here since a run with nothing new needs none of them."""
     from rainlake.run.assemble.asset import assemble_asset
     from rainlake.run.count.day import count_day

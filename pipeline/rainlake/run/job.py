@@ -1,74 +1,126 @@
 """Brings a lake up to date."""
 
 import logging
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
 
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
-from rainlake.lake import paths
-from rainlake.lake.kept_config import applying, kept_config
-from rainlake.lake.manifest import read_manifest, signals_in_place, update_manifest
+from rainlake.lake import format_1, journal, paths
+from rainlake.lake.info import FORMAT_VERSION, read_info, signals_in_place, update_info
+from rainlake.lake.kept_config import keep_config, kept_config
+from rainlake.lake.ledger import config_digest
 from rainlake.lake.signals import Signals
 from rainlake.progress import progress_bar
 from rainlake.query.catalogue_file import refresh_catalogue
 from rainlake.run.execute import Execution, value_type
 from rainlake.run.log import logged
-from rainlake.run.plan.asset import Plan
-from rainlake.run.plan.survey import check_config, survey
+from rainlake.run.plan.asset import Plan, marking_lost
+from rainlake.run.plan.survey import Stock, check_config, survey, take_stock
 from rainlake.run.plan.warnings import warnings
-from rainlake.run.publish import recover
+from rainlake.run.publish import publish
 from rainlake.run.summary import RunSummary, report_problem
+from rainlake.run.tasks import AssetTask, Outcome
 from rainlake.run.workers import Workers, can_fork, cluster, cores, forks, threads
 from rainlake.storage.store import Store
+from rainlake.wording import plural
 
 log = logging.getLogger("rainlake")
+
+_COMPACTION_SECONDS = 60
+"""A compaction holds the lock only for moments, so a run waits for it."""
 
 
 @dataclass(frozen=True)
 class RunOptions:
-    workers: int | None
-    scheduler: str | None
-    prune: bool
-    verify: bool
-    may_fork: bool
+    workers: int | None = None
+    scheduler: str | None = None
+    prune: bool = False
+    verify: bool = False
+    may_fork: bool = False
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.workers < 1:
+            raise UsageError(f"There must be at least one worker, not {self.workers}.")
+
+    @property
+    def size(self) -> int:
+        return self.workers or cores()
 
 
 def run(
     lake: Store, config: Config | None, in_place: Store | None, options: RunOptions
 ) -> RunSummary:
-    if options.workers is not None and options.workers < 1:
-        raise UsageError(f"There must be at least one worker, not {options.workers}.")
-    read_manifest(lake)
+    read_info(lake)
     in_place = signals_in_place(lake, in_place)
-    with lake.lock("run", wait=0), logged(lake) as summary:
+    wait = _COMPACTION_SECONDS if lake.list(paths.COMPACTING) else 0
+    with lake.lock("run", wait), logged(lake) as summary, changing(lake, options) as stock:
         config = config or kept_config(lake)
         signals = Signals(lake, in_place, config.signals)
-        recover(lake)
-        found = survey(signals, config, prune=options.prune, verify=options.verify)
+        found = survey(signals, config, stock, workers=options.size, prune=options.prune)
         check_config(config, found.plans)
         for warning in warnings(config, found.plans):
             log.warning("%s", warning)
         for problem in found.problems:
             report_problem(summary, problem)
         with _workers(found.plans, options) as workers, progress_bar("Counting") as progress:
-            update_manifest(lake, signals=in_place)
-            execution = Execution(signals, config, found.plans, workers, summary)
-            with applying(lake, config):
-                execution.run(progress)
+            update_info(lake, signals=in_place, format_version=FORMAT_VERSION)
+            keep_config(lake, config)
+            outcomes = Execution(signals, config, found.plans, workers, summary).run(progress)
+        publish(lake, stock, outcomes, config_digest(config.text.encode()))
         lake.clear(paths.WORK)
-        refresh_catalogue(lake, execution.any_days)
     return summary
+
+
+@contextmanager
+def changing(lake: Store, options: RunOptions) -> Iterator[Stock]:
+    """For the holder of the run's lock: finish what others began, and take stock."""
+    format_1.recover(lake)
+    journal.recover(lake)
+    stock = take_stock(lake, verify=options.verify)
+    if any(not ledger.build for ledger in stock.ledgers.values()):
+        _migrate(lake, stock, options)
+        stock = take_stock(lake)
+    yield stock
+    refresh_catalogue(lake)
+
+
+def _migrate(lake: Store, stock: Stock, options: RunOptions) -> None:
+    from rainlake.run.migrate import migrate_asset
+
+    old = [ledger for ledger in stock.ledgers.values() if not ledger.build]
+    log.info("Migrating %s to lake format %d.", plural(len(old), "asset"), FORMAT_VERSION)
+    config = kept_config(lake)
+    signals = Signals(lake, None, config.signals)
+    with threads(options.size) as workers, progress_bar("Migrating") as progress:
+        tasks = [
+            AssetTask(
+                signals, config, each.value_type, workers.stop, each, {}, [], each.problems, set()
+            )
+            for each in old
+        ]
+        outcomes = []
+        for ledger, staged in workers.executor.map(migrate_asset, tasks):
+            counted = marking_lost(ledger, stock.lost[ledger.asset])
+            outcomes.append(Outcome(replace(ledger, counted=counted), staged))
+            progress(len(outcomes), len(tasks))
+    update_info(lake, format_version=FORMAT_VERSION)
+    publish(lake, stock, outcomes, config_digest(config.text.encode()))
+    lake.delete(format_1.CYCLE_SCHEMA)
+    refresh_catalogue(lake)
 
 
 def _workers(plans: list[Plan], options: RunOptions) -> AbstractContextManager[Workers]:
     if options.scheduler:
         return cluster(options.scheduler, options.workers)
-    size = min(options.workers or cores(), sum(len(plan.count) or plan.stale for plan in plans))
+    tasks = max(1, sum(len(plan.count) or plan.stale for plan in plans))
+    size = min(options.size, tasks)
+    each = -(-options.size // size)  # the cores that have no day of their own help within a day
     if size < 2 or not (options.may_fork and can_fork()):
-        return threads(max(size, 1))
+        return threads(size, each)
     from rainlake.run.assemble import asset  # noqa: F401  # once, for all the copies
     from rainlake.run.count import day
 
     day.load_kernels(value_type(plans))
-    return forks(size)
+    return forks(size, each)

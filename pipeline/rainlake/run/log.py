@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
+from rainlake.clock import to_nanoseconds
 from rainlake.errors import RainlakeError
 from rainlake.lake import paths
 from rainlake.run.summary import RunSummary
@@ -29,13 +30,16 @@ def logged(lake: Store) -> Iterator[RunSummary]:
         summary.seconds = time.monotonic() - began
         record(status, **vars(summary) | {"problems": len(summary.problems), "message": message})
 
-    record("running")
     try:
+        record("running")
         yield summary
     except BaseException as error:
         # Only the kind of error: its text may hold paths of this machine.
         why = error.strerror if isinstance(error, OSError) else type(error).__name__
-        with suppress(OSError, RainlakeError):
+        try:
             conclude("failed" if isinstance(error, Exception) else "interrupted", why)
+        except (OSError, RainlakeError):
+            with suppress(OSError, RainlakeError):  # a full disk still takes an empty file
+                write(lake, f"{paths.RUNS}/{to_nanoseconds(started) // 1000}.failed", b"")
         raise
     conclude("problems" if summary.problems else "ok", next(iter(summary.problems), None))

@@ -1,5 +1,6 @@
 """The state of each asset of a lake."""
 
+import json
 import logging
 import time
 from typing import Any
@@ -9,11 +10,13 @@ import pyarrow as pa
 from rainlake.clock import DAY, SECOND, day_number
 from rainlake.config.schema import Config
 from rainlake.lake import paths
-from rainlake.lake.manifest import signals_in_place
+from rainlake.lake.info import signals_in_place
 from rainlake.lake.signals import Signals
 from rainlake.run.plan.asset import Plan
-from rainlake.run.plan.survey import survey
-from rainlake.storage.store import Stamp, Store, size_of
+from rainlake.run.plan.survey import survey, take_stock
+from rainlake.run.workers import cores
+from rainlake.storage.common import size_of
+from rainlake.storage.store import Store
 
 log = logging.getLogger("rainlake")
 
@@ -31,16 +34,17 @@ _SCHEMA = pa.schema(
 
 def status(lake: Store, config: Config) -> pa.Table:
     """One row an asset, with its partitions by state. Reads no samples, and takes no lock."""
-    found = survey(Signals(lake, signals_in_place(lake, None), config.signals), config)
+    signals = Signals(lake, signals_in_place(lake, None), config.signals)
+    found = survey(signals, config, take_stock(lake), workers=cores())
     for problem in found.problems:
         log.warning("%s", problem)
-    begun = lake.list(paths.WORK) | lake.list(paths.JOURNALS)
-    unfinished = {path.split("/")[1].removesuffix(".json") for path in begun}
-    rows = [_row(plan, found.listings[plan.ledger.asset], unfinished) for plan in found.plans]
-    return pa.Table.from_pylist(rows, _SCHEMA)
+    unfinished = set(map(paths.asset_of, lake.list(paths.WORK) | lake.list(paths.JOURNALS)))
+    if change := lake.read(paths.JOURNAL):
+        unfinished |= {ledger["asset"] for ledger in json.loads(change)["ledgers"]}
+    return pa.Table.from_pylist([_row(lake, plan, unfinished) for plan in found.plans], _SCHEMA)
 
 
-def _row(plan: Plan, listing: dict[str, Stamp], unfinished: set[str]) -> dict[str, Any]:
+def _row(lake: Store, plan: Plan, unfinished: set[str]) -> dict[str, Any]:
     ledger = plan.ledger
     # A day that failed in the count fails again only when it is tried again.
     problems = {*plan.problems, *(each for each in ledger.problems if each.day in plan.count)}
@@ -49,15 +53,15 @@ def _row(plan: Plan, listing: dict[str, Stamp], unfinished: set[str]) -> dict[st
     failed = {day or message for day, message in problems}
     pending = {*plan.count, *plan.drop} - failed
     states = {
-        "unfinished": paths.asset_key(ledger.asset) in unfinished,
+        "unfinished": ledger.asset in unfinished,
         "failed": failed,
         "pending": pending or plan.stale,
         "ok": True,
     }
-    last = None
+    last, results = None, ledger.results.items()
     if ledger.days:
-        day = max(ledger.days)
-        last = max(ledger.files[path].last_time for path in ledger.days[day].files)
+        ledger.load(lake, [ledger.period_of(day := ledger.days[-1])])
+        last = max(ledger.files[path].last_time for path in ledger.counted[day].files)
         last = min(last, (day_number(day) + 1) * DAY)
     return {
         "asset": ledger.asset,
@@ -68,6 +72,6 @@ def _row(plan: Plan, listing: dict[str, Stamp], unfinished: set[str]) -> dict[st
         "counted": len(ledger.days),
         "pending": len(pending),
         "failed": len(failed),
-        "signal_bytes": sum(map(size_of, listing.values())),
-        "result_bytes": sum(size_of(result.stamp) for result in ledger.results.values()),
+        "signal_bytes": sum(map(size_of, plan.listing.stamps.values())),
+        "result_bytes": sum(size_of(r.stamp) for k, r in results if k.table != paths.OPEN_CYCLES),
     }

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from rainlake.wording import plural
 
@@ -28,7 +29,11 @@ class RunSummary:
         return f"{done}{failed} ({self.seconds:.1f} s)."
 
 
-def report_problem(summary: RunSummary, text: str) -> None:
+class HasProblems(Protocol):
+    problems: list[str]
+
+
+def report_problem(summary: HasProblems, text: str) -> None:
     """Log a problem, and list it in the summary."""
     summary.problems.append(text)
     log.error("%s", text)

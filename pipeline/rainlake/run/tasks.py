@@ -3,18 +3,51 @@
 import threading
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from rainlake.clock import DAY, day_number, minute_name
 from rainlake.config.recipe import Recipe
 from rainlake.config.schema import Config
 from rainlake.lake import paths
 from rainlake.lake.ledger import CountedDay, Ledger, Problem, SignalFile, channels_of, digest
+from rainlake.lake.paths import Key
 from rainlake.lake.signals import Signals
+from rainlake.storage.common import Draft
 from rainlake.version import __version__
 
 
 class Stopped(Exception):
     """The run was told to stop, so a task gave up."""
+
+
+class Staged(NamedTuple):
+    """A finished file in the work folder."""
+
+    source: str
+    size: int
+    checksum: str
+    compact: bool = False
+
+    @classmethod
+    def of(cls, source: str, draft: Draft, *, compact: bool = False) -> Self:
+        return cls(source, draft.size, draft.checksum, compact)
+
+
+class Count(NamedTuple):
+    """How a day is to be counted."""
+
+    inputs: CountedDay
+    start: int
+    """The day's first moment, or the time of the checkpoint from which to go on."""
+    checkpoint: int | None
+    """Where a later run can go on. None if no more data is expected for the day."""
+
+
+class Checkpoint(NamedTuple):
+    """The bundle of a count that stopped within a day, and the files of its cycles."""
+
+    bundle: str
+    cycles: list[str]
 
 
 @dataclass(frozen=True)
@@ -31,51 +64,64 @@ class Task:
 
 @dataclass(frozen=True)
 class DayTask(Task):
-    """Count one day of an asset."""
+    """Count one day of an asset, or the rest of it."""
 
     asset: str
     day: str
+    count: Count
     files: dict[str, SignalFile]
+    earlier: Checkpoint | None
+    threads: int
+    interrupted: bool
+    """Whether an earlier run left work for this asset."""
 
     @cached_property
     def recipe(self) -> Recipe:
         return self.config.recipe(self.asset, channels_of(self.files.values()))
 
+    @property
+    def spans(self) -> dict[str, tuple[int, int]]:
+        """The start and end of each part, by the name that its cycle file gets."""
+        midnight, (_, start, checkpoint) = day_number(self.day) * DAY, self.count
+        if start == midnight and checkpoint is None:
+            return {self.day: (midnight, midnight + DAY)}
+        starts = sorted({start, start if checkpoint is None else checkpoint})
+        ends = [*starts[1:], midnight + DAY]
+        return {minute_name(a): (a, b) for a, b in zip(starts, ends, strict=True)}
+
     @cached_property
     def folder(self) -> str:
         """Named after all that decides its content, so that a repeated task does no harm."""
-        stamps = {path: file.stamp for path, file in self.files.items()}
-        inputs = digest(stamps, self.config.text, self.value_type, __version__)
+        inputs = digest(self.count, self.config.text, self.value_type, __version__)
         return f"{paths.work(self.asset)}/{self.day}-{inputs}"
 
-    def path(self, name: str) -> str:
-        return f"{self.folder}/{name}"
 
+class Part(NamedTuple):
+    """What counting a span of a day gave. The bundle holds the day's tables up to its end."""
 
-class Counted(NamedTuple):
-    """What counting a day gave. The checksums are those of its own files, by table."""
-
-    folder: str
+    cycles: Staged
+    bundle: Staged
     samples: int
     infinite: int
-    checksums: dict[str, str]
-    has_spectra: bool
 
 
 @dataclass(frozen=True)
 class AssetTask(Task):
-    """Stitch an asset's days together, and roll them up."""
+    """Make an asset's next results from its present ones and its newly counted days."""
 
     ledger: Ledger
-    counted: dict[str, tuple[CountedDay, Counted]]
+    counted: dict[str, dict[str, Part]]
     drop: list[str]
     problems: list[Problem]
+    lost: set[Key]
 
     @property
     def asset(self) -> str:
         return self.ledger.asset
 
-    @property
-    def replaced(self) -> list[str]:
-        """The days whose earlier results go."""
-        return sorted(self.ledger.days.keys() & {*self.counted, *self.drop})
+
+class Outcome(NamedTuple):
+    """An asset's next ledger with the results that stay, and the new results."""
+
+    ledger: Ledger
+    staged: dict[Key, Staged]

@@ -11,6 +11,15 @@ Stamp = str
 """A file's size and version as "size:version". It changes whenever the file does."""
 
 
+def size_of(stamp: Stamp) -> int:
+    return int(stamp.partition(":")[0])
+
+
+def checksum_of(data: bytes) -> str:
+    """The checksum that a draft has once it holds this data."""
+    return xxhash.xxh3_64_hexdigest(data)
+
+
 class Draft:
     """A file that is being written, from start to end."""
 
@@ -18,18 +27,24 @@ class Draft:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._digest, self._unsent = file, xxhash.xxh3_64(), 0
+        self.size = 0
 
     @property
     def checksum(self) -> str:
         return self._digest.hexdigest()
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes) -> int:
         self._digest.update(data)
-        self._unsent += self._file.write(data)
+        written = self._file.write(data)
+        self.size, self._unsent = self.size + written, self._unsent + written
         if self._unsent > 2**23 and hasattr(os, "posix_fadvise"):
             # Starts the disk on it now, so that the final sync has little to wait for.
             os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
             self._unsent = 0
+        return written
+
+    def flush(self) -> None:
+        """The store syncs the file once it is whole."""
 
 
 def busy(url: str, job: str) -> DataError:

@@ -19,10 +19,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def size_of(stamp: Stamp) -> int:
-    return int(stamp.partition(":")[0])
-
-
 def checksum(file: "pa.NativeFile") -> str:
     """The checksum that a file's draft had."""
     digest = xxhash.xxh3_64()
@@ -45,13 +41,17 @@ class Store(Protocol):
     def read(self, path: str) -> bytes | None:
         """None if there is no such file."""
 
-    def open(self, path: str) -> "pa.NativeFile": ...
+    def open(self, path: str, stamp: Stamp | None = None) -> "pa.NativeFile":
+        """A known stamp saves S3 a request, as a known size does in `move` and `copy`."""
 
     def create(self, path: str) -> AbstractContextManager[Draft]:
         """Yield a file to write to. On success it becomes `path`, whole and durable."""
 
-    def move(self, source: str, target: str) -> None:
-        """Replace `target` in one step."""
+    def move(self, source: str, target: str, size: int | None = None) -> Stamp:
+        """Replace `target` in one step. The source may remain, so clear its folder afterwards."""
+
+    def copy(self, source: str, target: str, size: int | None = None) -> Stamp:
+        """Like `move`, but the source always remains."""
 
     def delete(self, path: str) -> None:
         """Remove a file, if it is there."""
@@ -120,7 +120,7 @@ class LocalStore:
         except FileNotFoundError:
             return None
 
-    def open(self, path: str) -> "pa.NativeFile":
+    def open(self, path: str, stamp: Stamp | None = None) -> "pa.NativeFile":
         import pyarrow as pa
 
         return pa.OSFile(str(self._file(path)))
@@ -140,10 +140,21 @@ class LocalStore:
         finally:
             draft.unlink(missing_ok=True)
 
-    def move(self, source: str, target: str) -> None:
+    def move(self, source: str, target: str, size: int | None = None) -> Stamp:
         _make_folder(self._file(target).parent)
         os.replace(self._file(source), self._file(target))
         _sync(self._file(target).parent)
+        return stamp_of(self._file(target).stat())
+
+    def copy(self, source: str, target: str, size: int | None = None) -> Stamp:
+        """Files are never changed in place, so a hard link serves as a copy."""
+        twin = f"{source}.{uuid.uuid4().hex}"
+        try:
+            os.link(self._file(source), self._file(twin))
+        except OSError:  # this file system has no hard links
+            with self._file(source).open("rb") as file, self.create(twin) as draft:
+                shutil.copyfileobj(file, draft)
+        return self.move(twin, target)
 
     def delete(self, path: str) -> None:
         with suppress(FileNotFoundError):

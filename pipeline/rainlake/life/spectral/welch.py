@@ -1,6 +1,7 @@
 """Welch's estimate of one channel's power spectral density, gathered batch by batch."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -52,6 +53,21 @@ class Welch:
             self._samples = np.concatenate([self._samples, samples[part]])
             if len(self._times) >= self._size:
                 self._take_segments()
+
+    def state(self) -> dict[str, NDArray]:
+        """All that `restore` needs to go on from here, as vectors."""
+        return {
+            "times": self._times,
+            "samples": self._samples,
+            "steps": np.concatenate(self._steps),
+            "classes": np.array(list(self._power), float),
+            "power": np.array(list(self._power.values()), float).ravel(),
+        }
+
+    def restore(self, state: Mapping[str, NDArray]) -> None:
+        self._times, self._samples, self._steps = state["times"], state["samples"], [state["steps"]]
+        power = state["power"].reshape(-1, self._hop + 1)
+        self._power.update(zip(state["classes"], power, strict=True))
 
     def row(self) -> dict[str, Any]:
         """The one-sided PSD and its moments, or a status that says why there is none."""

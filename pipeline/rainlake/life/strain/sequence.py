@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.life.sequence import SequenceModel, Step
+from rainlake.life.sequence import WORST, SequenceModel, Step, worst_of
+from rainlake.life.strain.hysteresis import Hysteresis
 from rainlake.life.strain.model import UNLOADED, StrainLife, follow, life_curve
 
 # A state is five totals, then the (load, stress, strain) of each point remembered.
@@ -32,7 +33,8 @@ class StrainSequence(SequenceModel):
             max(max_stress, path.points[:, 1].max()),
             max(max_strain, path.points[:, 2].max()),
         ]
-        return Step(np.concatenate([after, path.points[path.memory].ravel()]), failed_at)
+        state = np.concatenate([after, path.points[path.memory].ravel()])
+        return Step(state, failed_at, _worst_loops(path, damage))
 
     def figures(self, state: NDArray) -> dict[str, float]:
         totals, remembered = _unpack(state)
@@ -46,6 +48,16 @@ class StrainSequence(SequenceModel):
             "max_stress": max_stress,
             "max_strain": max_strain,
         }
+
+
+def _worst_loops(path: Hysteresis, damage: NDArray) -> NDArray:
+    """Rows of (damage, stress range, mean stress, mean strain)."""
+    rows = np.flatnonzero(path.closed)
+    rows = rows[damage[rows] >= np.unique(damage[rows])[-WORST:].min(initial=np.inf)]
+    ends = path.branches[rows, :2].T
+    stress, strain = path.points[ends, 1], path.points[ends, 2]
+    size = np.abs(stress[1] - stress[0])
+    return worst_of(np.column_stack([damage[rows], size, stress.mean(axis=0), strain.mean(axis=0)]))
 
 
 def _unpack(state: NDArray | None) -> tuple[NDArray, NDArray]:

@@ -1,127 +1,208 @@
 """Feeds each channel's reversals to its sequence models, day by day.
 
-Each day's row holds the model's state, so a run goes on from the last day that is still valid.
+A model goes on from the last day that has not changed, or from the open day's last checkpoint.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from rainlake.clock import day_name, day_number, minute_name, minute_time
 from rainlake.config.channel import Channel
-from rainlake.config.models import sequence_model
-from rainlake.counting.arrays import turning_points
+from rainlake.config.models import SECTIONS
 from rainlake.counting.points import Points, join
-from rainlake.counting.samples import read_only
-from rainlake.errors import RainlakeError
+from rainlake.lake.bundle import open_bundle
 from rainlake.lake.ledger import digest
+from rainlake.lake.paths import CHECKPOINT, MODEL_CHECKPOINT, OPEN, Key
 from rainlake.lake.schemas import TABLES
-from rainlake.lake.tables import numbers, rows_by_name
+from rainlake.lake.tables import columns_by_channel, numbers
+from rainlake.run.assemble.calendar import Calendar
+from rainlake.run.assemble.model_run import ModelRun, Row
+from rainlake.run.assemble.results import Results
+from rainlake.run.rollups.registry import Digests
+from rainlake.run.tasks import AssetTask
 
 CHANNELS_AT_ONCE = 4
 """Each holds a whole day's reversals in memory."""
 
-DayCycles = Callable[[int], Iterable[tuple[str, Points]]]
-"""The cycles that close within a day, by channel."""
+_SCHEMA, _CHECKPOINTS = TABLES["models"], Key(MODEL_CHECKPOINT, OPEN)
+_FIRST, _NEVER = "", "never"  # before and after every day's name
+
+Name = tuple[str, str]
+"""A channel and a model."""
 
 
-class ModelRun:
-    """One model on one channel. `rows` are its days that are still valid, in order."""
-
-    def __init__(self, asset: str, channel: str, name: str, settings: Channel) -> None:
-        self.channel, self._name, self._settings = channel, name, settings
-        self.digest = digest(settings.model_settings(name))
-        self._key = {"asset": asset, "channel": channel, "model": name, "settings": self.digest}
-        self.rows: list[dict[str, Any]] = []
-        self.error: str | None = None
-        try:
-            self._model = sequence_model(name, settings.models[name])
-        except RainlakeError as error:
-            self._fail(error)
-
-    def wants(self, day: int) -> bool:
-        return not self.error and (not self.rows or day > self.rows[-1]["date"])
-
-    def add_day(self, day: int, points: Points) -> None:
-        """`points` hold the day's reversals in order, with its first and last sample."""
-        last = self.rows[-1] if self.rows else {}
-        scale, offset = self._settings.assessment.scale, self._settings.assessment.offset
-        # The latest point may yet turn out to be no reversal, so it waits, behind the one before.
-        held = Points(
-            np.array(last.get("held", []), float), np.array(last.get("held_ns", []), np.int64)
-        )
-        points = join([held, Points(scale * points.values + offset, points.keys)])
-        turns = points.take(turning_points(points.values))
-        state = np.array(last["state"]) if last else None
-        try:
-            sure = turns.take(slice(int(held.size == 2), -1))
-            state, failed = self._advance(state, sure, last.get("failed_ns"))
-            ending, fails = self._advance(state, turns.take([-1]), failed)
-            figures = self._model.figures(ending)
-        except RainlakeError as error:
-            self._fail(error)
-            return
-        memory = {"state": state, "held": turns.values[-2:], "held_ns": turns.keys[-2:]}
-        times = {"date": day, "failed_ns": failed, "failure_ns": fails}
-        self.rows.append(self._key | memory | times | figures)
-
-    def table(self) -> pa.Table:
-        failure = [self._key | {"error": self.error}] if self.error else []
-        return pa.Table.from_pylist(self.rows + failure, TABLES["models"])
-
-    def _advance(self, state: Any, points: Points, failed: int | None) -> tuple[Any, int | None]:
-        state, at = self._model.advance(state, read_only(np.ascontiguousarray(points.values)))
-        return state, int(points.keys[at]) if failed is None and at is not None else failed
-
-    def _fail(self, error: RainlakeError) -> None:
-        self.error = f"{self._name} of {self.channel!r}: {error}"
-
-
-def open_model_runs(
-    asset: str, settings: dict[str, Channel], stored: Callable[[], pa.Table], first_change: float
-) -> list[ModelRun]:
-    """A run for each model that is asked for, with its stored days before the first change."""
-    runs = {
-        (channel, name): ModelRun(asset, channel, name, each)
-        for channel, each in settings.items()
-        for name in each.models
+def model_digests(settings: Mapping[str, Channel]) -> Digests:
+    return {
+        model: {
+            n: digest(s.model_settings(model)) for n, s in settings.items() if model in s.models
+        }
+        for model in SECTIONS
     }
-    if runs:
-        table = stored()
-        date = table.schema.get_field_index("date")
-        for row in table.set_column(date, "date", table["date"].cast(pa.int32())).to_pylist():
-            run = runs.get((row["channel"], row["model"]))
-            valid = run and row["settings"] == run.digest and not row["error"]
-            if run and valid and row["date"] < first_change:
-                run.rows.append(row)
-    return list(runs.values())
 
 
-def replay(runs: list[ModelRun], residues: Iterable[pa.RecordBatch], cycles: DayCycles) -> None:
-    """A day's reversals are the ends of its cycles and its residue. Splits are bridged."""
-    for day, parts in groupby(_by_day(residues), key=lambda part: part[0]):
-        wanted = {run.channel for run in runs if run.wants(day)}
-        found: dict[str, list[Points]] = defaultdict(list)
-        for _, batch in parts if wanted else ():
-            points = Points(numbers(batch["value"]), numbers(batch["time"]))
-            for channel, rows in rows_by_name(batch["channel"]):
-                if channel in wanted:
-                    found[channel].append(points.take(rows))
-        names = sorted(found)
-        for at in range(0, len(names), CHANNELS_AT_ONCE):
-            group = {name: found.pop(name) for name in names[at : at + CHANNELS_AT_ONCE]}
-            for channel, pairs in cycles(day):
+class Models:
+    def __init__(
+        self, task: AssetTask, calendar: Calendar, results: Results, settings: Mapping[str, Channel]
+    ) -> None:
+        self._task, self._calendar, self._results = task, calendar, results
+        self._published = results.before
+        self._runs = {
+            (channel, model): ModelRun(task.asset, channel, model, each)
+            for channel, each in settings.items()
+            for model in each.models
+        }
+        self._errors: dict[Name, tuple[str, str]] = {}
+        """The day and the message."""
+        self._since = dict(self._first_days(model_digests(settings)))
+        self._last: dict[Name, Row] = {}
+        self._checkpoints = {
+            name: row
+            for name, row in self._rows(self._published, _CHECKPOINTS)
+            if self._holds(name, row)
+        }
+
+    def update(self) -> list[list[str]]:
+        """Returns the errors, for the ledger."""
+        asked = {(c, m) for m in SECTIONS for c in self._task.ledger.settings.get(m, ())}
+        first = _FIRST if asked - self._runs.keys() else min(self._since.values(), default=_NEVER)
+        for period in self._calendar.periods if asked or self._runs else ():
+            is_due = max(self._calendar.days[period], default=_FIRST) >= first
+            if is_due or period in (OPEN, *self._calendar.changed_periods):
+                self._update_period(period)
+        self._write(_CHECKPOINTS, self._checkpoints.values())
+        return [[*name, *error] for name, error in sorted(self._errors.items())]
+
+    def _first_days(self, digests: Digests) -> Iterator[tuple[Name, str]]:
+        """The day from which each model is replayed."""
+        ledger = self._task.ledger
+        lost = {key.period for key in self._task.lost if key.table == "models"}
+        damaged = [day for day in ledger.days if lost and ledger.period_of(day) in lost]
+        first_change = min([*self._calendar.changed, *damaged], default=_NEVER)
+        failures = {(c, m): (day, message) for c, m, day, message in ledger.model_errors}
+        for name, run in self._runs.items():
+            same = (
+                ledger.settings.get(run.name, {}).get(run.channel) == digests[run.name][run.channel]
+            )
+            since = first_change if same or run.channel not in ledger.channels else _FIRST
+            if run.error:
+                self._errors[name] = _FIRST, run.error
+            elif same and name in failures and failures[name][0] < since:
+                self._errors[name], since = failures[name], _NEVER
+            yield name, since
+
+    def _holds(self, name: Name, checkpoint: Row) -> bool:
+        """Whether nothing before a stored checkpoint has changed."""
+        day, since = day_name(checkpoint["date"]), self._since.get(name, _FIRST)
+        counted_from = min(self._task.counted.get(day, [_FIRST]))
+        if since == day:
+            return counted_from >= minute_name(checkpoint["counted_ns"])
+        return since > day and day == self._calendar.after.open_day
+
+    def _update_period(self, period: str) -> None:
+        days = set(self._calendar.days[period])
+        rows = [
+            row
+            for source in sorted({self._calendar.before.period_of(day) for day in days})
+            for name, row in self._rows(self._published, Key("models", source))
+            if (day := day_name(row["date"])) in days and day < self._since.get(name, _FIRST)
+        ]
+        self._last |= {(row["channel"], row["model"]): row for row in rows}
+        residues = self._results.read(Key("residues", period), TABLES["residues"])
+        for number, batches in groupby(_by_day(residues), key=lambda part: part[0]):
+            day = day_name(number)
+            runs = {n: r for n, r in self._runs.items() if self._since[n] <= day}
+            if runs := {name: run for name, run in runs.items() if name not in self._errors}:
+                rows += self._replay(day, runs, (batch for _, batch in batches))
+        if period == OPEN:
+            rows += [self._runs[n].key | {"error": text} for n, (_, text) in self._errors.items()]
+        self._write(Key("models", period), rows)
+
+    def _replay(
+        self, day: str, runs: dict[Name, ModelRun], residues: Iterable[pa.RecordBatch]
+    ) -> list[Row]:
+        residue = _points_by_channel(residues, {channel for channel, _ in runs})
+        runs = {name: run for name, run in runs.items() if run.channel in residue}
+        files, counted = self._results.cycle_files(day), {}
+        for name in runs:
+            earlier = self._checkpoints.pop(name, None)
+            self._last[name] = earlier or self._last.get(name) or self._row_before(name, day)
+            counted[name] = minute_name(earlier["counted_ns"]) if earlier else _FIRST
+        start = min(counted.values(), default=_FIRST)
+        files = [key for key in files if key.is_day_file or key.period >= start]
+
+        if files and (checkpoint := Key(CHECKPOINT, files[-1].period)) in self._results:
+            with open_bundle(self._results.lake, self._results.path(checkpoint)) as bundle:
+                then = _points_by_channel(bundle.batches("residues"), residue.keys())
+            gates = {run.channel: run.settings.conditioning.gate for run in runs.values()}
+            self._feed(day, runs, files[:-1], {c: _certain(p, gates[c]) for c, p in then.items()})
+            for name in runs:
+                if self._last[name].get("date") == day_number(day):
+                    time = minute_time(checkpoint.period)
+                    self._checkpoints[name] = self._last[name] | {"counted_ns": time}
+            files = files[-1:]
+        self._feed(day, runs, files, residue)
+        self._errors |= {name: (day, run.error) for name, run in runs.items() if run.error}
+        return [self._last[n] | {"counted_ns": None} for n, run in runs.items() if not run.error]
+
+    def _feed(
+        self, day: str, runs: dict[Name, ModelRun], files: list[Key], residue: dict[str, Points]
+    ) -> None:
+        """A day's reversals are the ends of its cycles and its residue. Splits are bridged."""
+        channels = sorted(residue)
+        for at in range(0, len(channels), CHANNELS_AT_ONCE):
+            group = {name: [residue[name]] for name in channels[at : at + CHANNELS_AT_ONCE]}
+            for channel, pairs in self._results.cycles(files):
                 if channel in group:
                     group[channel].append(pairs)
             for channel, pieces in group.items():
                 points = join(pieces)
                 points = points.take(points.keys.argsort(kind="stable"))
-                for run in runs:
-                    if run.channel == channel and run.wants(day):
-                        run.add_day(day, points)
+                for name in (name for name in runs if name[0] == channel):
+                    self._last[name] = runs[name].after(self._last[name], day_number(day), points)
+
+    def _row_before(self, name: Name, day: str) -> Row:
+        """From the months before the day's period, which are up to date by now."""
+        period = self._calendar.after.period_of(day)
+        for month in reversed([each for each in self._calendar.months if each < period]):
+            found = [row for each, row in self._rows(self._results, Key("models", month), name)]
+            if found:
+                return found[-1]
+        return {}
+
+    def _rows(
+        self, results: Results, key: Key, only: Name | None = None
+    ) -> Iterator[tuple[Name, Row]]:
+        """Those without an error, in order of date."""
+        for batch in results.read(key, _SCHEMA):
+            names = list(zip(batch["channel"].to_pylist(), batch["model"].to_pylist(), strict=True))
+            dates = batch["date"].cast(pa.int32()).to_pylist()
+            for at, (name, date) in enumerate(zip(names, dates, strict=True)):
+                if date is not None and only in (None, name):
+                    yield name, batch.slice(at, 1).to_pylist()[0] | {"date": date}
+
+    def _write(self, key: Key, rows: Iterable[Row]) -> None:
+        self._results.write(key, [pa.Table.from_pylist(list(rows), _SCHEMA)])
+
+
+def _certain(residue: Points, gate: float) -> Points:
+    """Without the last points that a later sample may still close into a cycle below the gate."""
+    kept = np.flatnonzero(~(np.abs(np.diff(residue.values)) < gate))
+    return residue.take(slice(kept[-1] + 2 if len(kept) else 1))
+
+
+def _points_by_channel(
+    residues: Iterable[pa.RecordBatch], channels: Iterable[str]
+) -> dict[str, Points]:
+    wanted, found = set(channels), defaultdict(list)
+    for batch in residues:
+        for channel, rows in columns_by_channel(batch):
+            if channel in wanted:
+                found[channel].append(Points(rows["value"], rows["time"]))
+    return {channel: join(pieces) for channel, pieces in found.items()}
 
 
 def _by_day(batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[int, pa.RecordBatch]]:

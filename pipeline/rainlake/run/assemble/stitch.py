@@ -1,92 +1,148 @@
-"""Joins the residues of an asset's days and counts them. It reads no samples."""
+"""Joins residues and counts them, without reading a sample.
 
-from collections.abc import Iterable
+Residues merge in any grouping with one result. So the days of each month are joined, then the
+months, and last the open day; and a run repeats only the steps whose input has changed.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from rainlake.clock import SECOND
-from rainlake.config.schema import Config
+from rainlake.config.channel import Conditioning
 from rainlake.counting.points import Points, gated
 from rainlake.counting.residue import Residue, close_rest
 from rainlake.counting.stream import Stack
-from rainlake.lake.cycle_files import CycleWriter
-from rainlake.lake.tables import numbers, rows_by_name
-from rainlake.run.rollups.tallies import Bins, Damage
+from rainlake.lake import schemas
+from rainlake.lake.cycle_files import cycle_writer
+from rainlake.lake.paths import CLOSED, MERGED_RESIDUE, OPEN, Key, stitched_cycles
+from rainlake.lake.tables import batch_of, columns_by_channel, gathered
+from rainlake.run.assemble.calendar import Calendar
+from rainlake.run.assemble.results import Results
+from rainlake.run.tasks import AssetTask
+
+STITCHED = "stitched"
 
 
-class Stitch:
-    """Counts the cycles that span days, and the half cycles that are still open.
+class _Piece(NamedTuple):
+    """Points of a channel's residue, and the first and last sample of each span they come from."""
 
-    Those go to `cycles`. What each other residue treatment makes of the open points goes to
-    `treatments`, so that a query can choose. The roll-ups get the configured one.
-    """
+    channel: str
+    points: Points
+    firsts: NDArray
+    lasts: NDArray
 
-    def __init__(
-        self, config: Config, asset: str, cycles: CycleWriter, treatments: CycleWriter
-    ) -> None:
-        self.config, self.asset = config, asset
-        self.damage = Damage(config, asset, stitched=True)
-        self.bins = Bins(asset, stitched=True)
-        self._cycles, self._treatments = cycles, treatments
 
-    def run(self, days: pa.Table, residues: Iterable[pa.RecordBatch]) -> None:
-        """Both tables are in order of date."""
-        days = days.filter(numbers(days["samples"]) > 0)
-        first, last = numbers(days["first_time"]), numbers(days["last_time"])
-        channels = {
-            name: _Channel(self, name, first[rows], last[rows])
-            for name, rows in rows_by_name(days["channel"])
-        }
-        for batch in residues:
-            points = Points(numbers(batch["value"]), numbers(batch["time"]))
-            for name, rows in rows_by_name(batch["channel"]):
-                if name in channels:
-                    channels[name].add(points.take(rows))
+def stitch(task: AssetTask, calendar: Calendar, results: Results, *, everything: bool) -> None:
+    lost = {key.period for key in task.lost if key.table in (STITCHED, MERGED_RESIDUE)}
+
+    def is_due(period: str) -> bool:
+        changed = period in calendar.changed_periods or period in lost
+        return everything or changed or stitched_cycles(period) in task.lost
+
+    def join(period: str, pieces: Iterable[_Piece]) -> None:
+        with ExitStack() as stack:
+            _Join(task, results, period, stack).run(pieces)
+
+    months = [month for month in calendar.months if calendar.days[month]]
+    for month in filter(is_due, months):
+        join(month, _of_days(results, month))
+    for period in {*calendar.months, CLOSED} - {*months, *([CLOSED] if months else [])}:
+        for key in (Key(STITCHED, period), Key(MERGED_RESIDUE, period), stitched_cycles(period)):
+            results.drop(key)
+    if months and any(map(is_due, [*calendar.months, CLOSED])):
+        join(CLOSED, (piece for month in months for piece in _merged(results, month)))
+    if any(map(is_due, [*calendar.periods, CLOSED])):
+        pieces = (_merged(results, CLOSED), _of_days(results, OPEN))
+        join(OPEN, (piece for each in pieces for piece in each))
+
+
+def _of_days(results: Results, period: str) -> Iterator[_Piece]:
+    schema = pa.schema(map(schemas.TABLES["days"].field, ["channel", "first_time", "last_time"]))
+    days = [batch.drop_null() for batch in results.read(Key("days", period), schema)]
+    spans = dict(columns_by_channel(pa.concat_batches(days))) if days else {}
+    for batch in gathered(results.read(Key("residues", period), schemas.TABLES["residues"])):
+        for channel, rows in columns_by_channel(batch):
+            if span := spans.get(channel):
+                points = Points(rows["value"], rows["time"])
+                yield _Piece(channel, points, span["first_time"], span["last_time"])
+
+
+def _merged(results: Results, period: str) -> Iterator[_Piece]:
+    for batch in results.read(Key(MERGED_RESIDUE, period), schemas.MERGED_RESIDUE):
+        for channel, rows in columns_by_channel(batch):
+            points = Points(rows["value"], rows["time"])
+            yield _Piece(channel, points, rows["first_time"][:1], rows["last_time"][-1:])
+
+
+class _Join:
+    """Writes the cycles that close, and what stays open: a merged residue, or its last cycles."""
+
+    def __init__(self, task: AssetTask, results: Results, period: str, files: ExitStack) -> None:
+        self._task, self._is_last = task, period == OPEN
+        plain = results.writing(stitched_cycles(period), schemas.cycles(task.value_type))
+        published = results.writing(Key(STITCHED, period), schemas.TABLES[STITCHED])
+        self._plain = files.enter_context(cycle_writer(files.enter_context(plain)))
+        self._published = files.enter_context(cycle_writer(files.enter_context(published)))
+        if not self._is_last:
+            merged = results.writing(Key(MERGED_RESIDUE, period), schemas.MERGED_RESIDUE)
+            self._merged = files.enter_context(merged)
+
+    def run(self, pieces: Iterable[_Piece]) -> None:
+        channels: dict[str, _Channel] = {}
+        for piece in pieces:
+            if (name := piece.channel) not in channels:
+                conditioning = self._task.config.channel(self._task.asset, name).conditioning
+                channels[name] = _Channel(name, conditioning)
+            closed, settled = channels[name].add(piece)
+            self._emit(channels[name], "closed", closed)
+            self._leave_open(channels[name], settled)
         for channel in channels.values():
-            channel.finish()
+            self._leave_open(channel, channel.stack.open_points)
+            for treatment in ("full", "repeat") if self._is_last else ():
+                self._emit(channel, treatment, close_rest(channel.ties.held, treatment))
 
-    def emit(self, channel: str, kind: str, pairs: Points) -> None:
-        """`kind` is closed, half, or tie, full or repeat."""
-        if not pairs.size:
-            return
-        settings = self.config.channel(self.asset, channel)
-        pairs, count = gated(pairs, settings.conditioning.gate), 0.5 if kind == "half" else 1.0
-        if kind in ("closed", "half"):
-            self._cycles.write(pairs, count, channel=channel)
-        else:
-            self._treatments.write(pairs, count, channel=channel, asset=self.asset, treatment=kind)
-        if kind in ("closed", settings.residue) or (kind == "tie" and settings.residue != "half"):
-            self.damage.add(channel, pairs, count)
-            self.bins.add(channel, pairs, count)
+    def _leave_open(self, channel: "_Channel", points: Points) -> None:
+        if self._is_last:
+            self._emit(channel, "half", channel.halves.add(points))
+            self._emit(channel, "tie", channel.ties.add(points))
+        elif points.size:
+            columns = {"channel": channel.name, "time": points.keys, "value": points.values}
+            span = {"first_time": channel.first_time, "last_time": channel.last_time}
+            self._merged.write(batch_of(schemas.MERGED_RESIDUE, points.size, **columns, **span))
+
+    def _emit(self, channel: "_Channel", kind: str, pairs: Points) -> None:
+        """Each residue treatment's cycles are published, so that a query can choose."""
+        pairs, count = gated(pairs, channel.conditioning.gate), 0.5 if kind == "half" else 1.0
+        if pairs.size:
+            names = {"asset": self._task.asset, "channel": channel.name}
+            self._published.write(pairs, count, treatment=kind, **names)
+            if kind in ("closed", "half"):
+                self._plain.write(pairs, count, channel=channel.name)
 
 
 class _Channel:
-    def __init__(self, stitch: Stitch, name: str, first: NDArray, last: NDArray) -> None:
-        self._stitch, self._name = stitch, name
-        self._stack = Stack()
-        self._halves, self._ties = Residue("half"), Residue("discard")
-        # A day's count has seen its own gaps, but not the one before its first sample.
-        limit = stitch.config.channel(stitch.asset, name).conditioning.max_gap_seconds
-        self._splits = (
-            first[1:][first[1:] - last[:-1] > round(limit * SECOND)] if limit else first[:0]
-        )
+    def __init__(self, name: str, conditioning: Conditioning) -> None:
+        self.name, self.conditioning = name, conditioning
+        self.stack, self.halves, self.ties = Stack(), Residue("half"), Residue("discard")
+        self.first_time: int | None = None
+        self.last_time: int | None = None
 
-    def add(self, points: Points) -> None:
-        if due := self._splits.searchsorted(points.keys[-1], "right"):
-            times, self._splits = self._splits[:due], self._splits[due:]
+    def add(self, piece: _Piece) -> tuple[Points, Points]:
+        """Returns the pairs that close and the points that settle."""
+        points, reached = piece.points, piece.firsts <= piece.points.keys[-1]
+        firsts, lasts = piece.firsts[reached], piece.lasts[reached]
+        if self.last_time is None:
+            self.first_time = self.last_time = int(firsts[0])
+        # A span's count has seen its own gaps, but not the one before its first sample.
+        if limit := self.conditioning.max_gap_seconds:
+            before = np.maximum(np.r_[self.last_time, lasts[:-1]], self.last_time)
+            times = firsts[firsts - before > round(limit * SECOND)]
             at = points.keys.searchsorted(times)
             points = Points(np.insert(points.values, at, np.nan), np.insert(points.keys, at, times))
-        closed, settled = self._stack.push(points)
-        self._stitch.emit(self._name, "closed", closed)
-        self._treat(settled)
-
-    def finish(self) -> None:
-        self._treat(self._stack.open_points)
-        self._stitch.emit(self._name, "full", close_rest(self._ties.held, "full"))
-        self._stitch.emit(self._name, "repeat", close_rest(self._ties.held, "repeat"))
-
-    def _treat(self, points: Points) -> None:
-        self._stitch.emit(self._name, "half", self._halves.add(points))
-        self._stitch.emit(self._name, "tie", self._ties.add(points))
+        self.last_time = int(lasts[-1])
+        return self.stack.push(points)

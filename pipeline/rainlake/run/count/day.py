@@ -1,219 +1,171 @@
 """Counts one day of one asset. Tasks of this kind share nothing and run side by side."""
 
-import json
-from collections.abc import Iterator
-from contextlib import closing
-from typing import Any
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from functools import partial
+from zipfile import BadZipFile
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from rainlake.clock import DAY, SECOND, day_number
-from rainlake.conditioning.series import Series
-from rainlake.config.channel import Conditioning
-from rainlake.counting.histogram import Histogram
-from rainlake.counting.points import Points, gated
-from rainlake.counting.samples import as_samples, read_only
-from rainlake.counting.statistics import Statistics
-from rainlake.counting.stream import Stack
+from rainlake.clock import day_number
+from rainlake.conditioning.series import Batch, Series
+from rainlake.config.channel import Channel, Conditioning
 from rainlake.errors import DataError
 from rainlake.lake import schemas
-from rainlake.lake.cycle_files import CycleWriter, cycle_writer
+from rainlake.lake.bundle import BundleWriter, open_bundle, writing_bundle
+from rainlake.lake.cycle_files import cycle_writer
 from rainlake.lake.merge import Merge, Unsorted
 from rainlake.lake.signal_file import SignalReader, errors_for_file
-from rainlake.lake.tables import TableWriter, batch_of, write_table, writing
-from rainlake.life.spectral.welch import Welch
+from rainlake.lake.tables import writing
+from rainlake.life.stress.assessment import Assessment
+from rainlake.run.count import checkpoint
+from rainlake.run.count.channel import ChannelCount
 from rainlake.run.count.condition import conditioned
-from rainlake.run.rollups.tallies import Bins, Damage
-from rainlake.run.tasks import Counted, DayTask
-from rainlake.storage.store import write
+from rainlake.run.count.output import Output
+from rainlake.run.rollups.registry import settings_digests
+from rainlake.run.tasks import Checkpoint, DayTask, Part, Staged
+from rainlake.storage.store import Store, checksum
 
 CHANNELS_AT_ONCE = 32
 """A Parquet reader holds some megabytes for each open column, so wide files take turns."""
 
 
-def count_day(task: DayTask) -> Counted:
+def count_day(task: DayTask) -> dict[str, Part]:
     """Write the day's results to the asset's work folder. Raises DataError for bad signals."""
-    lake, marker = task.signals.lake, task.path("counted.json")
-    if earlier := json.loads(lake.read(marker) or b"{}"):  # an interrupted run got this far
-        if earlier["files"].items() <= lake.list(task.folder).items():
-            return Counted(*earlier["counted"])
-        lake.delete(marker)
-
-    unsorted: frozenset[str] = frozenset()
-    while True:
-        try:
-            counted = _count(task, unsorted)
-            break
-        except Unsorted as found:
-            unsorted |= set(found.args)
-    for path, file in task.files.items():
-        if task.signals.stamp(path) != file.stamp:
-            raise DataError(f"{path} changed while it was read. The next run will count it.")
-    write(lake, marker, json.dumps({"files": lake.list(task.folder), "counted": counted}).encode())
-    return counted
+    parts, earlier = {}, task.earlier
+    for name, span in task.spans.items():
+        counting = _SpanCount(task, name, span, earlier)
+        part = parts[name] = (task.interrupted and counting.finished_before()) or counting.run()
+        cycles = [*(earlier.cycles if earlier else ()), part.cycles.source]
+        earlier = Checkpoint(part.bundle.source, cycles)
+    return parts
 
 
 def load_kernels(value_type: str) -> None:
     """Count a few samples, so that the kernels are compiled before the workers start."""
-    times, values = read_only(np.arange(4)), as_samples(np.array([0, 2, 1, 3], value_type))
-    Statistics().add(times, values)
-    for pairs in Stack().push_samples(values, times)[0]:
-        Histogram().add_cycles(pairs.values, 0.5)
+    settings = Channel(conditioning=Conditioning(), assessment=Assessment())
+    count = ChannelCount(settings, lambda _: None, lambda _: None)
+    count.add(Series(np.arange(4), np.array([0, 2, 1, 3], value_type)))
+    count.tally.rows()
 
 
-def _count(task: DayTask, unsorted: frozenset[str]) -> Counted:
-    lake, names = task.signals.lake, list(task.recipe.conditioning)
-    days: list[dict[str, Any]] = []
-    with (
-        writing(lake, task.path("cycles"), schemas.cycles(task.value_type)) as cycles,
-        writing(lake, task.path("residues"), schemas.TABLES["residues"]) as residues,
-        writing(lake, task.path("bins"), schemas.TABLES["bins"]) as bins,
-        writing(lake, task.path("windows"), schemas.TABLES["windows"]) as windows,
-        cycle_writer(cycles) as writer,
-    ):
-        output = _Output(task, writer, residues, windows)
-        size = _channels_at_once(task)
-        for at in range(0, len(names), size):
-            days += _count_channels(task, names[at : at + size], output, unsorted)
-            output.bins.move_to(bins)
-    write_table(lake, task.path("days"), pa.Table.from_pylist(days, schemas.TABLES["days"]))
-    write_table(lake, task.path("damage"), output.damage.table())
-    if spectra := [
-        {key: day[key] for key in ("asset", "channel", "date")} | day["spectrum"]
-        for day in days
-        if day["spectrum"]
-    ]:
-        write_table(
-            lake, task.path("spectra"), pa.Table.from_pylist(spectra, schemas.TABLES["spectra"])
-        )
-    samples, infinite = (sum(day[name] for day in days) for name in ("samples", "infinite"))
-    checksums = {"cycles": cycles.draft.checksum, "windows": windows.draft.checksum}
-    return Counted(task.folder, samples, infinite, checksums, bool(spectra))
-
-
-def _channels_at_once(task: DayTask) -> int:
-    """Each turn decodes a long file whole, and holds few columns open, so it takes more."""
-    path, widest = max(task.files.items(), key=lambda item: len(item[1].channels))
-    if len(widest.channels) <= CHANNELS_AT_ONCE:
-        return CHANNELS_AT_ONCE
-    with errors_for_file(path), closing(SignalReader(task.signals, path)) as reader:
-        return 4 * CHANNELS_AT_ONCE if reader.is_long else CHANNELS_AT_ONCE
-
-
-def _count_channels(
-    task: DayTask, names: list[str], output: "_Output", unsorted: frozenset[str]
-) -> Iterator[dict[str, Any]]:
-    """Yields a row of the days table for each channel that has rows on this day."""
-    recipe, start = task.recipe.needed_for(names), output.day * DAY
-    channels = {name: _Channel(name, recipe.conditioning[name], output) for name in names}
-
-    def rejected(name: str, times: NDArray) -> None:
-        if name in channels:
-            channels[name].reject(int(np.count_nonzero(times // DAY == output.day)))
-
-    span = start - recipe.margin, start + DAY + recipe.margin
-    merge = Merge(task.signals, task.files, recipe.stored, span, unsorted)
-    for batch in conditioned(merge, recipe, rejected):
-        task.check_stop()
-        for name in filter(batch.__contains__, names):
-            channels[name].add(batch[name].between(start, start + DAY))
-    units = {
-        n: u for f in task.files.values() for n, u in zip(f.channels, f.units, strict=True) if u
-    }
-    for name, channel in channels.items():
-        if "first_row" in (row := channel.finish()):
-            yield row | {
-                "asset": task.asset,
-                "channel": name,
-                "date": output.day,
-                "unit": units.get(name),
-            }
-
-
-class _Output:
-    """Where the channels of a day put their cycles and residues."""
-
+class _SpanCount:
     def __init__(
-        self, task: DayTask, cycles: CycleWriter, residues: TableWriter, windows: TableWriter
+        self, task: DayTask, name: str, span: tuple[int, int], earlier: Checkpoint | None
     ) -> None:
-        self.day = day_number(task.day)
-        self.damage = Damage(task.config, task.asset, stitched=False)
-        self.bins = Bins(task.asset, stitched=False)
-        self._asset = task.asset
-        self._cycles, self._residues, self._windows = cycles, residues, windows
+        self._task, self._lake, self._span, self._earlier = task, task.signals.lake, span, earlier
+        self._cycles, self._bundle = f"{task.folder}/{name}.parquet", f"{task.folder}/{name}.zip"
+        self._settings = {n: task.config.channel(task.asset, n) for n in task.recipe.conditioning}
+        self._unsorted: frozenset[str] = frozenset()
+        start, stop = span[0] - task.recipe.margin, span[1] + task.recipe.margin
+        self._files = {
+            path: file
+            for path, file in task.files.items()
+            if file.last_time >= start and file.first_time < stop
+        }
 
-    def add_cycles(self, channel: str, pairs: Points) -> None:
-        self._cycles.write(pairs, 1.0, channel=channel)
-        self.damage.add(channel, pairs, 1.0, self.day)
-        self.bins.add(channel, pairs, 1.0)
+    def finished_before(self) -> Part | None:
+        """What an interrupted run left, if it is whole."""
+        with suppress(OSError, BadZipFile), open_bundle(self._lake, self._bundle) as bundle:
+            notes = bundle.notes()
+            if bundle.is_intact() and _staged(self._lake, self._cycles) == Staged(*notes["cycles"]):
+                own = _staged(self._lake, self._bundle)
+                return Part(Staged(*notes["cycles"]), own, notes["samples"], notes["infinite"])
+        return None
 
-    def add_residue(self, channel: str, points: Points) -> None:
-        if points.size:
-            columns = {
-                "asset": self._asset,
-                "channel": channel,
-                "time": points.keys,
-                "value": points.values,
-            }
-            self._residues.write(
-                batch_of(self._residues.schema, points.size, date=self.day, **columns)
+    def run(self) -> Part:
+        while True:
+            try:
+                return self._count()
+            except Unsorted as found:
+                self._unsorted |= set(found.args)
+
+    def _count(self) -> Part:
+        task, names, size = self._task, list(self._settings), self._channels_at_once()
+        totals = np.zeros(2, int)
+        with writing_bundle(self._lake, self._bundle) as bundle:
+            with (
+                writing(self._lake, self._cycles, schemas.cycles(task.value_type)) as table,
+                cycle_writer(table, in_background=task.threads > 1) as writer,
+            ):
+                output = Output(task.asset, day_number(task.day), writer, bundle)
+                for at in range(0, len(names), size):
+                    totals += self._count_channels(names[at : at + size], output, bundle)
+            for path, file in self._files.items():
+                if task.signals.stamp(path) != file.stamp:
+                    raise DataError(
+                        f"{path} changed while it was read. The next run will count it."
+                    )
+            cycles, (samples, infinite) = Staged.of(self._cycles, table.draft), totals.tolist()
+            notes = {"cycles": cycles, "samples": samples, "infinite": infinite}
+            bundle.write_notes(notes | {"settings": settings_digests(self._settings)})
+        return Part(cycles, Staged.of(self._bundle, bundle.draft), samples, infinite)
+
+    def _channels_at_once(self) -> int:
+        """Each turn decodes a long file whole, and holds few columns open, so it takes more."""
+        widths = {path: len(file.channels) for path, file in self._files.items()}
+        if max(widths.values(), default=0) <= CHANNELS_AT_ONCE:
+            return CHANNELS_AT_ONCE
+        path = max(widths, key=widths.__getitem__)
+        signals, stamp = self._task.signals, self._files[path].stamp
+        with errors_for_file(path), closing(SignalReader(signals, path, stamp)) as reader:
+            return 4 * CHANNELS_AT_ONCE if reader.is_long else CHANNELS_AT_ONCE
+
+    def _count_channels(
+        self, names: list[str], output: Output, bundle: BundleWriter
+    ) -> tuple[int, int]:
+        """Returns how many samples were counted, and how many were infinite."""
+        task, (start, stop) = self._task, self._span
+        counts = {
+            name: ChannelCount(
+                self._settings[name],
+                partial(output.add_cycles, name),
+                partial(output.add_residue, name),
             )
+            for name in names
+        }
+        if self._earlier:
+            checkpoint.restore(self._lake, self._earlier, counts, self._settings)
 
-    def add_windows(self, channel: str, columns: dict[str, NDArray]) -> None:
-        size = len(columns["time"])
-        self._windows.write(batch_of(self._windows.schema, size, channel=channel, **columns))
+        def rejected(name: str, times: NDArray) -> None:
+            if name in counts:
+                counts[name].rejected += int(np.count_nonzero((times >= start) & (times < stop)))
+
+        def add(name: str, series: Series) -> None:
+            task.check_stop()
+            if name in counts:
+                counts[name].add(series.between(start, stop))
+
+        recipe = task.recipe.needed_for(names)
+        reach = start - recipe.margin, stop + recipe.margin
+        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted)
+        _feed(conditioned(merge, recipe, rejected), add, task.threads)
+
+        counts = {name: count for name, count in counts.items() if count.has_rows}
+        if stop == task.count.checkpoint:
+            checkpoint.save(bundle, counts)
+        columns = dict.fromkeys((file.channels, file.units) for file in task.files.values())
+        output.finish(counts, {n: u for each in columns for n, u in zip(*each, strict=True) if u})
+        return sum(c.samples for c in counts.values()), sum(c.infinite for c in counts.values())
 
 
-class _Channel:
-    """The count of one channel in one day."""
+def _feed(batches: Iterable[Batch], add: Callable[[str, Series], None], threads: int) -> None:
+    """With several threads, the next batch is read while the channels of this one are counted."""
+    stream = iter(batches)
+    if threads == 1:
+        for name, series in (item for batch in stream for item in batch.items()):
+            add(name, series)
+        return
+    with ThreadPoolExecutor(threads + 1) as pool:
+        batch = next(stream, None)
+        while batch is not None:
+            ahead = pool.submit(lambda: next(stream, None))
+            list(pool.map(add, batch.keys(), batch.values()))
+            batch = ahead.result()
 
-    def __init__(self, name: str, conditioning: Conditioning, output: _Output) -> None:
-        self._name, self._conditioning, self._output = name, conditioning, output
-        self._stack = Stack()
-        self._statistics = Statistics()
-        self._welch = conditioning.spectral and Welch(conditioning.spectral)
-        self._row: dict[str, Any] = {"missing": 0, "infinite": 0, "rejected": 0}
 
-    def reject(self, samples: int) -> None:
-        """This many of the missing samples were there before conditioning."""
-        self._row["rejected"] += samples
-        self._row["missing"] -= samples
-
-    def add(self, series: Series) -> None:
-        times, values = series
-        if not len(times):
-            return
-        self._row.setdefault("first_row", int(times[0]))
-        self._row["last_row"] = int(times[-1])
-        if not (finite := np.isfinite(values)).all():
-            self._row["missing"] += int(np.count_nonzero(np.isnan(values)))
-            self._row["infinite"] += int(np.count_nonzero(np.isinf(values)))
-            times, values = times[finite], values[finite]
-            if not len(times):
-                return
-        times, values = read_only(times), as_samples(values)
-        previous = self._statistics.last_time
-        self._statistics.add(times, values)
-        if self._welch:
-            self._welch.add(times, values)
-
-        if limit := self._conditioning.max_gap_seconds:
-            steps = np.diff(times, prepend=times[0] if previous is None else previous)
-            if len(gaps := np.flatnonzero(steps > round(limit * SECOND))):
-                times = np.insert(times, gaps, times[gaps] - 1)
-                values = as_samples(np.insert(values, gaps, np.nan))
-        closed, settled = self._stack.push_samples(values, times)
-        for pairs in closed:
-            self._output.add_cycles(self._name, gated(pairs, self._conditioning.gate))
-        self._output.add_residue(self._name, settled)
-
-    def finish(self) -> dict[str, Any]:
-        """Hand over the rest of the residue; return the channel's row of the days table."""
-        self._output.add_residue(self._name, self._stack.open_points)
-        if self._statistics.first_time is not None:
-            self._output.add_windows(self._name, self._statistics.windows())
-        return (
-            self._row | self._statistics.summary() | {"spectrum": self._welch and self._welch.row()}
-        )
+def _staged(lake: Store, path: str) -> Staged:
+    with lake.open(path) as file:
+        return Staged(path, file.size(), checksum(file))

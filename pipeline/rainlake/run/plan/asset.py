@@ -2,24 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass, field, replace
 
 from rainlake.clock import DAY, day_name, day_number
 from rainlake.config.recipe import Recipe
 from rainlake.config.schema import Config
-from rainlake.lake import paths
+from rainlake.lake import format_1
 from rainlake.lake.ledger import (
+    Columns,
     CountedDay,
     Ledger,
     Problem,
-    Result,
-    SignalFile,
     channels_of,
+    config_digest,
     digest,
 )
-from rainlake.run.plan.scan import Scan, unscanned
-from rainlake.storage.store import Stamp
+from rainlake.lake.paths import CYCLES, OPEN_CYCLES, SAMPLE_TABLES, Key
+from rainlake.run.build import build_digest
+from rainlake.run.plan.appending import next_checkpoint, start_of_count
+from rainlake.run.plan.index import Listing
+from rainlake.run.plan.scan import Scan
+from rainlake.run.tasks import Count
+from rainlake.storage.common import Stamp
 
 LOST = ""
 """The settings of a counted day whose results are damaged. They equal no real digest."""
@@ -31,102 +35,130 @@ class Plan:
 
     ledger: Ledger
     """As it stands, less damaged results and with this run's scan."""
-    count: dict[str, CountedDay]
-    drop: list[str]
-    problems: list[Problem]
-    channels: set[str]
-    stale: bool
+    listing: Listing
+    lost: set[Key]
+    count: dict[str, Count] = field(default_factory=dict)
+    drop: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    channels: set[str] = field(default_factory=set)
+    stale: bool = False
     """Whether the asset's tables need making again even if no day changes."""
-    rescanned: bool
-    """Whether the ledger has news of files even if no result changes."""
+
+    @property
+    def columns(self) -> dict[Columns, str]:
+        """Each set of columns that the asset's files have, with one such file."""
+        return {columns: max(files.values()) for columns, files in self.ledger.columns.items()}
 
 
 def plan_asset(
-    old: Ledger,
-    listing: dict[str, Stamp],
-    scan: Scan,
-    results: dict[str, Result],
-    config: Config,
-    prune: bool,
+    old: Ledger, listing: Listing, scan: Scan, lost: set[Key], config: Config, prune: bool
 ) -> Plan:
-    asset, layout = old.asset, digest(config.signals)
-    unreadable = unscanned(old, listing, layout).keys() - scan.files.keys()
-    files = old.files | scan.files
-    days = _without_lost(old, results)
+    """Plans the periods that the ledger has loaded. `lost` are results that it no longer names."""
+    old = replace(old, counted=marking_lost(old, lost))
+    planner = _Planner(old, listing, scan, lost, config, prune)
+    plan = planner.plan
+    for day in sorted(planner.on_day.keys() | old.counted.keys()):
+        if old.period_of(day) in old.loaded:
+            planner.plan_day(day)
 
-    on_day: dict[str, dict[str, Stamp]] = defaultdict(dict)
-    for path in sorted(listing.keys() - unreadable):
-        for day in files[path].days:
-            on_day[day][path] = listing[path]
-
-    @cache
-    def recipe_of(stored: frozenset[str]) -> tuple[Recipe, str]:
-        recipe = config.recipe(asset, stored)
-        return recipe, digest(config.signals, recipe.settings())
-
-    def recipe_for(inputs: Iterable[str]) -> tuple[Recipe, str]:
-        """How a day with these files is counted, and the digest of those settings."""
-        return recipe_of(channels_of(files[path] for path in inputs))
-
-    def only_neighbours_differ(day: str, own: dict[str, Stamp], before: CountedDay) -> bool:
-        counted = {p: s for p, s in before.files.items() if p in own or day in files[p].days}
-        return counted == own and recipe_for(before.files)[1] == before.settings
-
-    count, drop, problems = {}, [], list(scan.problems)
-    failed, channels = {problem.day for problem in problems}, set[str]()
-    for day in sorted(on_day.keys() | days.keys()):
-        before = days.get(day, CountedDay({}, LOST))
-        gone = {} if prune else {p: s for p, s in before.files.items() if p not in listing}
-        own = on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
-        margin = recipe_for(own)[0].margin
-        inputs = own | _neighbours(day, margin, files, on_day) if margin else own
-        # A neighbour that is gone is no reason to count again, nor one not to.
-        recipe, settings = recipe_for(inputs | gone)
-        channels.update(recipe.conditioning)
-        if day in failed or not unreadable.isdisjoint(before.files):
-            continue
-        if (now := CountedDay(inputs | gone, settings)) == before:
-            continue
-        if missed := own.keys() & gone.keys():
-            # New neighbours bear on two samples at midnight, which is no reason to hold a day up.
-            if not (margin and only_neighbours_differ(day, own, before)):
-                problems.append(_blocked(day, before, now, min(missed)))
-        elif inputs:
-            count[day] = CountedDay(inputs, recipe_for(inputs)[1])
-        else:
-            drop.append(day)
-
-    in_use = {path for counted in days.values() for path in counted.files}
-    files = {path: file for path, file in files.items() if path in listing or path in in_use}
-    if old.layout != layout:  # what could not be scanned under the new layout is not known
-        files |= {path: files[path]._replace(stamp="") for path in unreadable & files.keys()}
-    problems += _mixed_units(config, asset, files)
-    stale = results.keys() != old.results.keys() or any(
-        digest(config.channel(asset, name)) != digests[1] for name, digests in old.channels.items()
+    ledger = plan.ledger
+    in_use = {path for counted in ledger.counted.values() for path in counted.files}
+    ledger.files = {p: f for p, f in ledger.files.items() if p in listing.stamps or p in in_use}
+    if old.layout != ledger.layout:  # what could not be scanned under the new layout is not known
+        for path in scan.unreadable & ledger.files.keys():
+            ledger.files[path] = ledger.files[path]._replace(stamp="")
+    ledger.note_columns()
+    for (names, _), files in ledger.columns.items():
+        if files.keys() - ledger.loaded:
+            plan.channels.update(names)
+    if set(map(ledger.period_of, ledger.days)) - ledger.loaded:
+        plan.channels.update(ledger.channels)
+    plan.problems += _mixed_units(config, ledger.asset, plan.columns)
+    plan.stale = (
+        bool(lost)
+        or old.build not in ("", build_digest())
+        or any(digest(config.channel(old.asset, n)) != known for n, known in old.channels.items())
     )
-    ledger = replace(old, layout=layout, files=files, days=days, results=results)
-    return Plan(ledger, count, drop, problems, channels, stale, ledger != old)
+    return plan
 
 
-def _neighbours(
-    day: str, margin: int, files: dict[str, SignalFile], on_day: dict[str, dict[str, Stamp]]
-) -> dict[str, Stamp]:
-    """The files of the days around that come within the margin of this one."""
-    number = day_number(day)
-    start, stop = number * DAY - margin, (number + 1) * DAY + margin
-    around = on_day.get(day_name(number - 1), {}) | on_day.get(day_name(number + 1), {})
-    return {
-        p: s
-        for p, s in around.items()
-        if files[p].last_time >= start and files[p].first_time < stop
-    }
+class _Planner:
+    def __init__(
+        self, old: Ledger, listing: Listing, scan: Scan, lost: set[Key], config: Config, prune: bool
+    ) -> None:
+        self._old, self._config, self._prune = old, config, prune
+        self._listed, self._unreadable = listing.stamps, scan.unreadable
+        self._files = old.files | scan.files
+        self._failed = {problem.day for problem in scan.problems}
+        self._recipes: dict[frozenset[str], tuple[Recipe, str]] = {}
+        ledger = replace(old, files=self._files, counted=dict(old.counted))
+        ledger.layout, ledger.config = digest(config.signals), config_digest(config.text.encode())
+        self.plan = Plan(ledger, listing, lost, problems=list(scan.problems))
+
+        self.on_day: dict[str, dict[str, Stamp]] = defaultdict(dict)
+        for path in sorted((self._files.keys() & self._listed.keys()) - scan.unreadable):
+            for day in self._files[path].days:
+                self.on_day[day][path] = self._listed[path]
+        self._last_day = max([*self.on_day, *old.days[-1:]], default=None)
+
+    def plan_day(self, day: str) -> None:
+        files, plan = self._files, self.plan
+        before = self._old.counted.get(day, CountedDay({}, LOST))
+        gone = {p: s for p, s in before.files.items() if p not in self._listed and not self._prune}
+        own = self.on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
+        margin = self._recipe(own)[0].margin
+        inputs = own | self._neighbours(day, margin) if margin else own
+        # A neighbour that is gone is no reason to count again, nor one not to.
+        recipe, settings = self._recipe(inputs | gone)
+        plan.channels.update(recipe.conditioning)
+        now = CountedDay(inputs | gone, settings)
+        if day in self._failed or not self._unreadable.isdisjoint(before.files) or now == before:
+            return
+        if not inputs:
+            plan.drop += [day] if day in self._old.counted else []
+            return
+
+        start = start_of_count(self._old, day, now, files, margin)
+        if missed := [p for p in own if p in gone and files[p].last_time >= start - margin]:
+            # New neighbours bear on two samples at midnight, which is no reason to hold a day up.
+            if not (margin and self._only_neighbours_differ(day, own, before)):
+                plan.problems.append(_blocked(day, before, now, min(missed)))
+            return
+        inputs |= {p: stamp for p, stamp in gone.items() if files[p].last_time < start - margin}
+        checkpoint = None
+        if day == self._last_day:
+            checkpoint = next_checkpoint(day, start, [files[path] for path in own], margin)
+        plan.count[day] = Count(CountedDay(inputs, self._recipe(inputs)[1]), start, checkpoint)
+
+    def _recipe(self, inputs: Iterable[str]) -> tuple[Recipe, str]:
+        """How a day with these files is counted, and the digest of those settings."""
+        stored = channels_of(self._files[path] for path in inputs)
+        if stored not in self._recipes:
+            recipe = self._config.recipe(self._old.asset, stored)
+            self._recipes[stored] = recipe, digest(self._config.signals, recipe.settings())
+        return self._recipes[stored]
+
+    def _neighbours(self, day: str, margin: int) -> dict[str, Stamp]:
+        """The files of the days around that come within the margin of this one."""
+        number = day_number(day)
+        start, stop = number * DAY - margin, (number + 1) * DAY + margin
+        around = self.on_day.get(day_name(number - 1), {}) | self.on_day.get(
+            day_name(number + 1), {}
+        )
+        return {
+            path: stamp
+            for path, stamp in around.items()
+            if self._files[path].last_time >= start and self._files[path].first_time < stop
+        }
+
+    def _only_neighbours_differ(self, day: str, own: dict[str, Stamp], before: CountedDay) -> bool:
+        counted = {p: s for p, s in before.files.items() if p in own or day in self._files[p].days}
+        return counted == own and self._recipe(before.files)[1] == before.settings
 
 
-def _mixed_units(config: Config, asset: str, files: dict[str, SignalFile]) -> Iterator[Problem]:
+def _mixed_units(config: Config, asset: str, columns: dict[Columns, str]) -> Iterator[Problem]:
     found: dict[str, dict[str, str]] = defaultdict(dict)
-    for (names, units), path in {
-        (f.channels, f.units): p for p, f in sorted(files.items())
-    }.items():
+    for (names, units), path in sorted(columns.items(), key=lambda item: item[1]):
         for name, unit in zip(names, units, strict=True):
             if unit:
                 found[name][unit] = path
@@ -137,19 +169,14 @@ def _mixed_units(config: Config, asset: str, files: dict[str, SignalFile]) -> It
             yield Problem(None, f"{name!r} is {places}. {mend}")
 
 
-def _without_lost(old: Ledger, results: dict[str, Result]) -> dict[str, CountedDay]:
+def marking_lost(ledger: Ledger, lost: set[Key]) -> dict[str, CountedDay]:
     """The counted days, with those marked whose results only the signals can restore."""
-    if len(results) == len(old.results):
-        return dict(old.days)
-    lost = old.results.keys() - results.keys()
-    everything = any(
-        paths.table(name, old.asset) in lost for name in ("residues", "days", "spectra")
-    )
+    spans = {k.day or k.period for k in lost if k.table in (CYCLES, OPEN_CYCLES, *SAMPLE_TABLES)}
     return {
         day: counted._replace(settings=LOST)
-        if everything or not lost.isdisjoint(paths.day_files(old.asset, day).values())
+        if spans & {day, ledger.period_of(day), format_1.WHOLE}
         else counted
-        for day, counted in old.days.items()
+        for day, counted in ledger.counted.items()
     }
 
 

@@ -13,8 +13,10 @@ from rainlake.lake.ledger import (
     Result,
     SignalFile,
 )
+from rainlake.lake.paths import Key
 from rainlake.lake.signals import Signals
-from rainlake.storage.store import Stamp, Store, checksum, size_of
+from rainlake.storage.common import Stamp, size_of
+from rainlake.storage.store import Store, checksum
 
 log = logging.getLogger("rainlake")
 
@@ -24,29 +26,28 @@ class Scan:
     """What an asset's signal files hold."""
 
     files: dict[str, SignalFile] = field(default_factory=dict)
+    unreadable: set[str] = field(default_factory=set)
     problems: list[Problem] = field(default_factory=list)
     ignored: set[str] = field(default_factory=set)
 
 
-def unscanned(ledger: Ledger, listing: dict[str, Stamp], layout: str) -> dict[str, Stamp]:
-    known = ledger.files if ledger.layout == layout else {}
-    return {p: stamp for p, stamp in listing.items() if p not in known or known[p].stamp != stamp}
-
-
 def scan_files(signals: Signals, listing: dict[str, Stamp], stop: Event | None) -> Scan:
+    scan = Scan()
+    if not listing:  # a run with nothing new does not wait for PyArrow
+        return scan
     from rainlake.lake.signal_file import SignalReader, errors_for_file
 
-    scan = Scan()
     for path, stamp in sorted(listing.items()):
         if stop and stop.is_set():
             break
         try:
             with errors_for_file(path):
-                reader = SignalReader(signals, path)
-                scan.files[path] = reader.scan(stamp)
+                reader = SignalReader(signals, path, stamp)
+                scan.files[path] = reader.scan()
                 reader.close()
             scan.ignored.update(reader.ignored)
         except DataError as error:
+            scan.unreadable.add(path)
             scan.problems.append(Problem(_folder_day(signals, path), str(error)))
     return scan
 
@@ -60,22 +61,23 @@ def _folder_day(signals: Signals, path: str) -> str | None:
         return None
 
 
-def sound_results(
+def intact_results(
     lake: Store, ledger: Ledger, stored: dict[str, Stamp], verify: bool
-) -> dict[str, Result]:
+) -> dict[Key, Result]:
     """The results that are as they were written. A file is read only if its stamp has changed."""
-    sound = {}
-    for path, result in ledger.results.items():
-        stamp = stored.get(path)
+    intact = {}
+    for key, result in ledger.results.items():
+        stamp = stored.get(result.path)
         if stamp == result.stamp and not verify:
-            sound[path] = result
-        elif stamp and size_of(stamp) == size_of(result.stamp) and _intact(lake, path, result):
-            sound[path] = Result(stamp, result.checksum)
+            intact[key] = result
+        elif stamp and size_of(stamp) == size_of(result.stamp) and _is_intact(lake, result):
+            intact[key] = result._replace(stamp=stamp)
         else:
-            log.warning("%s is %s, and will be rebuilt.", path, "damaged" if stamp else "missing")
-    return sound
+            state = "damaged" if stamp else "missing"
+            log.warning("%s is %s, and will be rebuilt.", result.path, state)
+    return intact
 
 
-def _intact(lake: Store, path: str, result: Result) -> bool:
-    with lake.open(path) as file:
+def _is_intact(lake: Store, result: Result) -> bool:
+    with lake.open(result.path) as file:
         return checksum(file) == result.checksum

@@ -1,60 +1,107 @@
-"""Looks over a whole lake, and plans for each asset. It changes nothing."""
+"""Looks over a whole lake, and plans for each asset."""
 
 import logging
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
+from rainlake.clock import day_name, day_number
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
-from rainlake.lake import paths
-from rainlake.lake.ledger import Ledger, digest, read_ledgers
+from rainlake.lake import format_1, paths
+from rainlake.lake.ledger import Ledger, config_digest, digest, ledger_assets
+from rainlake.lake.missing import parse_ledger
+from rainlake.lake.paths import CHECKPOINT, MONTH_LEDGER, OPEN, Key
 from rainlake.lake.signals import Signals
+from rainlake.run.build import build_digest
 from rainlake.run.plan.asset import Plan, plan_asset
-from rainlake.run.plan.scan import Scan, scan_files, sound_results, unscanned
-from rainlake.run.workers import cores, threads
-from rainlake.storage.store import Stamp
+from rainlake.run.plan.index import Listing
+from rainlake.run.plan.scan import Scan, intact_results, scan_files
+from rainlake.run.workers import threads
+from rainlake.storage.common import Stamp
+from rainlake.storage.store import Store
 from rainlake.wording import plural
 
 log = logging.getLogger("rainlake")
 
 
-class Survey(NamedTuple):
-    plans: list[Plan]
-    listings: dict[str | None, dict[str, Stamp]]
-    problems: list[str]
+@dataclass
+class Stock:
+    """A lake's ledgers and result files, as they lie there."""
+
+    stored: dict[str, Stamp]
+    ledgers: dict[str, Ledger] = field(default_factory=dict)
+    """Each without the results that are damaged."""
+    lost: dict[str, set[Key]] = field(default_factory=dict)
+    heads: dict[str, bytes] = field(default_factory=dict)
+    """Each ledger's file, by which a run sees whether it has anything to write."""
+    damaged: list[str] = field(default_factory=list)
+    """The published tables among the lost results."""
+
+
+@dataclass
+class Survey:
+    plans: list[Plan] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
     """Those that no asset's plan holds."""
 
 
+def take_stock(lake: Store, *, verify: bool = False) -> Stock:
+    folders = paths.LEDGERS, paths.CYCLES, paths.ROLLUPS, paths.STATE, format_1.RESIDUES
+    stock = Stock({path: stamp for folder in folders for path, stamp in lake.list(folder).items()})
+    for asset in ledger_assets(stock.stored):
+        if not (ledger := parse_ledger(head := lake.read(paths.ledger(asset)) or b"")):
+            log.warning("%s is damaged, so the asset is counted again.", paths.ledger(asset))
+            continue
+        intact = intact_results(lake, ledger, stock.stored, verify)
+        lost = ledger.results.keys() - intact.keys()
+        if all(key.table != MONTH_LEDGER for key in lost):
+            stock.damaged += [
+                ledger.results[k].path for k in lost if k.is_published and ledger.build
+            ]
+            ledger.results = intact
+            stock.ledgers[asset], stock.lost[asset], stock.heads[asset] = ledger, lost, head
+    return stock
+
+
 def survey(
-    signals: Signals, config: Config, *, prune: bool = False, verify: bool = False
+    signals: Signals, config: Config, stock: Stock, *, workers: int, prune: bool = False
 ) -> Survey:
-    lake, layout = signals.lake, digest(config.signals)
-    ledgers, found = read_ledgers(lake), Survey([], signals.list(), [])
+    listings, found = signals.list(), Survey()
     if prune and signals.in_place and not signals.in_place.list():  # as an unmounted disk is
         raise UsageError(
             f"--prune would drop all results of {signals.in_place.url}, which is empty."
         )
-    if strays := found.listings.pop(None, None):
+    if strays := listings.pop(None, None):
         found.problems.append(
             f"{min(strays)} ({plural(len(strays), 'file')} in all) lies in no "
             f"{config.signals.asset_partition}=NAME folder. Move it, or set "
             "asset_partition under [signals] in the config."
         )
-    stored = lake.list(paths.CYCLES) | lake.list(paths.RESIDUES) | lake.list(paths.ROLLUPS)
-    new = {asset: Ledger(asset) for asset in found.listings if asset and asset not in ledgers}
-    with threads(cores()) as workers:
-        scans = {
-            asset: workers.executor.submit(scan_files, signals, changed, workers.stop)
-            for asset, ledger in (ledgers | new).items()
-            if (changed := unscanned(ledger, found.listings[asset], layout))
-        }
-        for asset, ledger in sorted((ledgers | new).items()):
-            scan = scans[asset].result() if asset in scans else Scan()
+    with threads(workers) as pool:
+        begun = []
+        for asset in sorted({*stock.ledgers, *filter(None, listings)}):
+            ledger, lost = stock.ledgers.get(asset) or Ledger(asset), stock.lost.get(asset, set())
+            listing = Listing(listings[asset], ledger.index)
+            ledger.load(signals.lake, _periods_in_doubt(ledger, listing, lost, config, prune))
+            known = ledger.files if ledger.layout == digest(config.signals) else {}
+            changed = {
+                path: stamp
+                for path, stamp in listing.within(ledger.loaded).items()
+                if path not in known or known[path].stamp != stamp
+            }
+            scanning = pool.executor.submit(scan_files, signals, changed, pool.stop)
+            begun.append((ledger, listing, lost, scanning))
+
+        for ledger, listing, lost, scanning in begun:
+            asset, scan = ledger.asset, scanning.result()
             if scan.ignored:
                 names = ", ".join(map(repr, sorted(scan.ignored)))
                 log.warning("%s: columns that hold no numbers are not counted: %s.", asset, names)
-            results = sound_results(lake, ledger, stored, verify)
-            plan = plan_asset(ledger, found.listings[asset], scan, results, config, prune)
-            if asset in new and not prune and (orphan := _orphan(plan, stored)):
+            ledger.load(signals.lake, _periods_to_count(ledger, listing, scan, config))
+            if ledger.build != build_digest():
+                ledger.results = {k: r for k, r in ledger.results.items() if k.table != CHECKPOINT}
+            plan = plan_asset(ledger, listing, scan, lost, config, prune)
+            if asset not in stock.ledgers and not prune and (orphan := _orphan(plan, stock)):
                 found.problems.append(
                     f"{asset}: its ledger is missing, and the signals for {orphan} are gone, so a "
                     "recount would lose history. Restore one of them, or use --prune."
@@ -64,14 +111,32 @@ def survey(
     return found
 
 
-def _orphan(plan: Plan, stored: dict[str, Stamp]) -> str | None:
+def _periods_in_doubt(
+    ledger: Ledger, listing: Listing, lost: set[Key], config: Config, prune: bool
+) -> Iterable[str]:
+    """Those whose files or days may no longer be as the ledger says."""
+    if prune or lost or ledger.config != config_digest(config.text.encode()):
+        return ledger.months
+    return listing.changed_periods | {ledger.period_of(day) for day, _ in ledger.problems if day}
+
+
+def _periods_to_count(ledger: Ledger, listing: Listing, scan: Scan, config: Config) -> set[str]:
+    """Those that a new file adds to, directly or as a neighbour."""
+    files = [*scan.files.values()]
+    files += [file for path, file in ledger.files.items() if listing.stamps.get(path) != file.stamp]
+    days = {day for file in files for day in file.days} | {d for d, _ in ledger.problems if d}
+    if config.has_margins:
+        days |= {day_name(day_number(day) + step) for day in days for step in (-1, 1)}
+    closes = ledger.open_day and any(day > ledger.open_day for day in days)
+    return {*map(ledger.period_of, days), (ledger.open_day or "")[:7] if closes else OPEN}
+
+
+def _orphan(plan: Plan, stock: Stock) -> str | None:
     """A cycle file that no ledger names and no recount would bring back."""
-    stitched = paths.stitched_cycles(plan.ledger.asset)
-    if stitched not in stored:
-        return None
-    folder = stitched.removesuffix("stitched.parquet")
-    coming = {stitched, *(paths.day_cycles(plan.ledger.asset, day) for day in plan.count)}
-    return min((p for p in stored if p.startswith(folder) and p not in coming), default=None)
+    folder = f"{paths.CYCLES}/{paths.asset_key(plan.ledger.asset)}/"
+    files = (path for path in stock.stored if path.startswith(folder))
+    days = {path: Key(paths.CYCLES, path.removeprefix(folder)).day for path in files}
+    return min((path for path, day in days.items() if day and day not in plan.count), default=None)
 
 
 def check_config(config: Config, plans: list[Plan]) -> None:

@@ -23,9 +23,7 @@ def warnings(config: Config, plans: list[Plan]) -> Iterator[str]:
 
 def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
     asset = plan.ledger.asset
-    for names, units in sorted(
-        {(f.channels, f.units) for f in plan.ledger.files.values()}, key=str
-    ):
+    for names, units in plan.columns:
         for name, stated in zip(names, units, strict=True):
             settings = config.channel(asset, name)
             unit, assessment = settings.unit or stated, settings.assessment
@@ -40,7 +38,7 @@ def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
 def _interleaved(config: Config, plan: Plan) -> Iterator[str]:
     """Two sensors in folders of an unknown key would become one history."""
     files = plan.ledger.files
-    for counted in plan.count.values():
+    for counted, *_ in plan.count.values():
         ordered = sorted(
             counted.files, key=lambda path: (files[path].channels, files[path].first_time)
         )

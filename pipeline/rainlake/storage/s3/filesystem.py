@@ -32,6 +32,12 @@ class ReadOnlyS3(AbstractFileSystem):
         pattern = self.unstrip_protocol(path)
         wild = re.sub(_LITERAL, "", pattern, count=1)
         prefix = re.sub(_ESCAPED, r"\1", pattern.removesuffix(wild))
+        if not wild:  # one request finds the file and its version
+            try:
+                self._pinned[prefix] = version_of(prefix)
+            except FileNotFoundError:
+                return []
+            return [prefix]
         matches = re.compile(glob_translate(pattern)).match
         found = [prefix + rest for rest, _ in listing(prefix) if matches(prefix + rest)]
         for url in found:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Self
 
 from rainlake.errors import UsageError, require
-from rainlake.storage.common import Draft, Stamp, busy
+from rainlake.storage.common import Draft, Stamp, busy, size_of
 from rainlake.storage.s3 import writing
 from rainlake.storage.s3.client import on_object
 from rainlake.storage.s3.lease import Lease
@@ -49,11 +49,12 @@ class S3Store:
         except FileNotFoundError:
             return None
 
-    def open(self, path: str) -> "pa.NativeFile":
+    def open(self, path: str, stamp: Stamp | None = None) -> "pa.NativeFile":
         import pyarrow as pa
 
         url = self._object(path)
-        return pa.PythonFile(ObjectReader(url, version_of(url)), mode="r")
+        version = _version(stamp) if stamp else version_of(url)
+        return pa.PythonFile(ObjectReader(url, version), mode="r")
 
     @contextmanager
     def create(self, path: str) -> Iterator[Draft]:
@@ -62,11 +63,13 @@ class S3Store:
             yield Draft(file)
             writing.upload(file, self._object(path), self._check_leases)
 
-    def move(self, source: str, target: str) -> None:
-        """A crash between the two steps leaves both, and the move can be made again."""
+    def copy(self, source: str, target: str, size: int | None = None) -> Stamp:
         self._check_leases()
-        writing.copy(self._object(source), self._object(target), self._check_leases)
-        self.delete(source)
+        size = version_of(self._object(source)).size if size is None else size
+        etag = writing.copy(self._object(source), self._object(target), size, self._check_leases)
+        return _stamp(Version(size, etag))
+
+    move = copy  # clearing the sources' folder takes one request for a thousand objects
 
     def delete(self, path: str) -> None:
         on_object("delete_object", self._object(path), self._check_leases)
@@ -118,3 +121,7 @@ def _checked(url: str) -> str:
 
 def _stamp(version: Version) -> Stamp:
     return f"{version.size}:" + version.etag.strip('"')
+
+
+def _version(stamp: Stamp) -> Version:
+    return Version(size_of(stamp), '"{}"'.format(stamp.partition(":")[2]))

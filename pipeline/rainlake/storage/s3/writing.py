@@ -26,15 +26,16 @@ def upload(file: IO[bytes], url: str, guard: Guard) -> None:
         _in_parts("upload_part", url, guard, parts)
 
 
-def copy(source: str, target: str, guard: Guard) -> None:
-    (bucket, key), (size, etag) = split(source), version_of(source)
-    origin = {"CopySource": {"Bucket": bucket, "Key": key}, "CopySourceIfMatch": etag}
+def copy(source: str, target: str, size: int, guard: Guard) -> str:
+    """Returns the copy's ETag."""
+    bucket, key = split(source)
+    origin = {"CopySource": {"Bucket": bucket, "Key": key}}
     if size <= COPY_PART:
-        on_object("copy_object", target, guard, **origin)
-    else:
-        ranges = (f"bytes={start}-{stop - 1}" for start, stop in _spans(size, COPY_PART))
-        parts = (origin | {"CopySourceRange": each} for each in ranges)
-        _in_parts("upload_part_copy", target, guard, parts)
+        return on_object("copy_object", target, guard, **origin)["CopyObjectResult"]["ETag"]
+    same = {"CopySourceIfMatch": version_of(source).etag}
+    ranges = (f"bytes={start}-{stop - 1}" for start, stop in _spans(size, COPY_PART))
+    parts = ({**origin, **same, "CopySourceRange": each} for each in ranges)
+    return _in_parts("upload_part_copy", target, guard, parts)
 
 
 def delete_all(prefix: str, guard: Guard) -> None:
@@ -52,15 +53,15 @@ def _spans(size: int, least: int) -> Iterator[tuple[int, int]]:
     return ((start, min(start + step, size)) for start in range(0, size, step))
 
 
-def _in_parts(operation: str, url: str, guard: Guard, parts: Iterable[dict[str, Any]]) -> None:
+def _in_parts(operation: str, url: str, guard: Guard, parts: Iterable[dict[str, Any]]) -> str:
     name = on_object("create_multipart_upload", url, guard)["UploadId"]
     try:
         sent = []
         for number, part in enumerate(parts, 1):
             done = on_object(operation, url, guard, UploadId=name, PartNumber=number, **part)
             sent.append({"PartNumber": number, "ETag": done.get("CopyPartResult", done)["ETag"]})
-        whole = {"Parts": sent}
-        on_object("complete_multipart_upload", url, guard, UploadId=name, MultipartUpload=whole)
+        whole = {"UploadId": name, "MultipartUpload": {"Parts": sent}}
+        return on_object("complete_multipart_upload", url, guard, **whole)["ETag"]
     except BaseException:
         with suppress(OSError):
             on_object("abort_multipart_upload", url, UploadId=name)

@@ -1,0 +1,63 @@
+"""Several tables in one file: a ZIP archive of Arrow batches, written and read as a stream.
+
+A counted day hands its small tables on in a bundle, which costs one sync or one S3 request.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any, cast
+from zipfile import ZipFile, ZipInfo
+
+import pyarrow as pa
+
+from rainlake.storage.common import Draft
+from rainlake.storage.store import Store
+
+_NOTES = "notes.json"
+
+
+class BundleWriter:
+    def __init__(self, archive: ZipFile, draft: Draft) -> None:
+        self._archive, self.draft = archive, draft
+
+    def write(self, table: str, rows: pa.RecordBatch) -> None:
+        if len(rows):
+            sink = pa.BufferOutputStream()
+            with pa.ipc.new_stream(sink, rows.schema) as stream:
+                stream.write(rows)
+            self._add(f"{table}/{len(self._archive.filelist)}", sink.getvalue())
+
+    def write_notes(self, notes: dict[str, Any]) -> None:
+        self._add(_NOTES, json.dumps(notes).encode())
+
+    def _add(self, name: str, data: bytes) -> None:
+        self._archive.writestr(ZipInfo(name), data)  # no time, so that equal content is equal
+
+
+class Bundle:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+
+    def batches(self, table: str) -> Iterator[pa.RecordBatch]:
+        for member in self._archive.filelist:
+            if member.filename.startswith(f"{table}/"):
+                yield from pa.ipc.open_stream(self._archive.read(member))
+
+    def is_intact(self) -> bool:
+        return self._archive.testzip() is None
+
+    def notes(self) -> dict[str, Any]:
+        return json.loads(self._archive.read(_NOTES))
+
+
+@contextmanager
+def writing_bundle(lake: Store, path: str) -> Iterator[BundleWriter]:
+    with lake.create(path) as draft, ZipFile(cast(IO[bytes], draft), "w") as archive:
+        yield BundleWriter(archive, draft)
+
+
+@contextmanager
+def open_bundle(lake: Store, path: str) -> Iterator[Bundle]:
+    with lake.open(path) as file, ZipFile(file) as archive:
+        yield Bundle(archive)

@@ -1,0 +1,119 @@
+"""Signal files that were joined from others.
+
+The footer lists the file that each run of rows came from, so those rows can be taken out again.
+"""
+
+import json
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import accumulate
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from rainlake.lake import paths
+from rainlake.storage.store import Store
+
+PREFIX = "compacted-"
+_ORIGINS = b"rainlake.origins"
+_GROUP_VALUES = 2**23
+
+Origins = list[tuple[str, int]]
+"""The path and the number of rows of each file, in the order of the rows."""
+
+
+def is_compacted(path: str) -> bool:
+    return path.rpartition("/")[2].startswith(PREFIX)
+
+
+def join_files(
+    lake: Store, sources: Sequence[str], target: str, check_stop: Callable[[], None]
+) -> int:
+    """The sources have the same columns. Returns the new file's size."""
+    origins: Origins = []
+    for path in sources:
+        with opened(lake, path) as file:
+            schema = file.schema_arrow
+            origins += _origins(file) or [(path, file.metadata.num_rows)]
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        for path in sources:
+            with opened(lake, path) as file:
+                for batch in _batches(file):
+                    check_stop()
+                    yield batch
+
+    return _write(lake, target, schema, origins, batches())
+
+
+def take_out(lake: Store, asset: str, originals: Collection[str]) -> set[str]:
+    """Remove the rows that came from these ingested files. Returns those that were found."""
+    days = {paths.partition_values(path)["date"] for path in originals}
+    names, found = tuple(f"{PREFIX}{day}" for day in days), set[str]()
+    for path in lake.list(f"{paths.SIGNALS}/{paths.asset_key(asset)}"):
+        if path.rpartition("/")[2].startswith(names):
+            with opened(lake, path) as file:
+                origins, schema = _origins(file), file.schema_arrow
+            if inside := {name for name, _ in origins if name in originals}:
+                rest = [each for each in origins if each[0] not in inside]
+                _write(lake, path, schema, rest, _without(lake, path, origins, inside))
+                found |= inside
+    return found
+
+
+@contextmanager
+def opened(lake: Store, path: str) -> Iterator[pq.ParquetFile]:
+    with lake.open(path) as source:
+        yield pq.ParquetFile(source, buffer_size=2**20, pre_buffer=False)
+
+
+def _origins(file: pq.ParquetFile) -> Origins:
+    listed = (file.schema_arrow.metadata or {}).get(_ORIGINS, b"[]")
+    return [(path, rows) for path, rows in json.loads(listed)]
+
+
+def _group_rows(schema: pa.Schema) -> int:
+    return min(2**20, max(2**12, _GROUP_VALUES // len(schema)))
+
+
+def _batches(file: pq.ParquetFile) -> Iterator[pa.RecordBatch]:
+    for group in range(file.num_row_groups):
+        yield from file.iter_batches(_group_rows(file.schema_arrow), [group], use_threads=False)
+
+
+def _without(lake: Store, path: str, origins: Origins, names: set[str]) -> Iterator[pa.RecordBatch]:
+    ends = np.array(list(accumulate(rows for _, rows in origins)))
+    stays, row = np.array([name not in names for name, _ in origins]), 0
+    with opened(lake, path) as file:
+        for batch in _batches(file):
+            yield batch.filter(stays[ends.searchsorted(np.arange(len(batch)) + row, "right")])
+            row += len(batch)
+
+
+def _write(
+    lake: Store, path: str, schema: pa.Schema, origins: Origins, batches: Iterable[pa.RecordBatch]
+) -> int:
+    # Other metadata, such as the index of a pandas frame, would no longer be true of the rows.
+    schema = schema.with_metadata({_ORIGINS: json.dumps(origins)})
+    rising = [f.name for f in schema if pa.types.is_timestamp(f.type) or f.type == pa.int64()]
+    with (
+        lake.create(path) as draft,
+        pq.ParquetWriter(
+            draft,
+            schema,
+            compression="zstd",
+            use_dictionary=[name for name in schema.names if name not in rising],
+            column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+            write_statistics=rising,
+        ) as writer,
+    ):
+        waiting, rows = [], 0
+        for batch in batches:
+            waiting.append(batch)
+            if (rows := rows + len(batch)) >= _group_rows(schema):
+                writer.write_table(pa.Table.from_batches(waiting, schema), rows)
+                waiting, rows = [], 0
+        if rows:
+            writer.write_table(pa.Table.from_batches(waiting, schema))
+    return draft.size

@@ -1,0 +1,1 @@
+"""The views through which sql/ reads the files of a lake."""

@@ -1,0 +1,16 @@
+"""Python values as SQL, in which a user's text stays text."""
+
+from collections.abc import Iterable
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def values(rows: Iterable[Iterable[str | float | None]]) -> str:
+    def cell(value: str | float | None) -> str:
+        if value is None:
+            return "null"
+        return literal(value) if isinstance(value, str) else f"'{value}'::double"
+
+    return "values " + ", ".join(f"({', '.join(map(cell, row))})" for row in rows)

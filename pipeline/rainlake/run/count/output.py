@@ -1,0 +1,61 @@
+"""Where the channels of a day put their results."""
+
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+import pyarrow as pa
+
+from rainlake.counting.points import Points
+from rainlake.lake.bundle import BundleWriter
+from rainlake.lake.cycle_files import CycleWriter
+from rainlake.lake.schemas import TABLES
+from rainlake.lake.tables import batch_of
+from rainlake.run.count.channel import ChannelCount
+from rainlake.run.rollups.registry import batches_of
+
+
+class Output:
+    """Channels on several threads may add to it at once."""
+
+    def __init__(self, asset: str, day: int, cycles: CycleWriter, bundle: BundleWriter) -> None:
+        self._asset, self._day, self._cycles, self._bundle = asset, day, cycles, bundle
+        self._residues: list[pa.RecordBatch] = []
+        self._waiting = 0
+        self._lock = threading.Lock()
+
+    def add_cycles(self, channel: str, pairs: Points) -> None:
+        with self._lock:
+            self._cycles.write(pairs, 1.0, channel=channel)
+
+    def add_residue(self, channel: str, points: Points) -> None:
+        if points.size:
+            columns = self._key(channel) | {"time": points.keys, "value": points.values}
+            with self._lock:
+                self._residues.append(batch_of(TABLES["residues"], points.size, **columns))
+                self._waiting += points.size
+                if self._waiting >= 2**16:
+                    self._write_residues()
+
+    def finish(self, counts: Mapping[str, ChannelCount], units: Mapping[str, str]) -> None:
+        """Write the tables of channels that are counted to the end."""
+        days, spectra, tables = [], [], {}
+        for name, count in counts.items():
+            days.append(self._key(name) | count.finish() | {"unit": units.get(name)})
+            spectra += [self._key(name) | count.welch.row()] if count.welch else []
+            tables[name] = count.tally.rows()
+            if count.statistics.first_time is not None:
+                tables[name]["windows"] = count.statistics.windows()
+        self._write_residues()
+        for table, rows in {"days": days, "spectra": spectra}.items():
+            self._bundle.write(table, pa.RecordBatch.from_pylist(rows, TABLES[table]))
+        for table, batch in batches_of(self._asset, self._day, tables).items():
+            self._bundle.write(table, batch)
+
+    def _key(self, channel: str) -> dict[str, Any]:
+        return {"asset": self._asset, "channel": channel, "date": self._day}
+
+    def _write_residues(self) -> None:
+        if self._residues:
+            self._bundle.write("residues", pa.concat_batches(self._residues))
+        self._residues, self._waiting = [], 0

@@ -1,0 +1,105 @@
+"""Crashes a job at each of its writes in turn, and reads a lake without Rainlake's queries."""
+
+import errno
+import json
+import math
+import shutil
+import time
+from contextlib import suppress
+from types import SimpleNamespace
+
+import polars as pl
+import pyarrow.parquet as pq
+import pytest
+
+from fleet import Fleet
+from rainlake.lake import journal
+from rainlake.lake.missing import parse_ledger
+from rainlake.storage.store import LocalStore
+
+
+def ledger_of(fleet):
+    (file,) = fleet.path.glob("ledger/*.json")
+    return parse_ledger(file.read_bytes())
+
+
+def _rows(files):
+    frames = (pl.DataFrame(pq.ParquetFile(file).read()) for file in files)
+    rounded = (each.with_columns(pl.col(pl.Float64).round_sig_figs(11)) for each in frames)
+    return sorted(str(row) for each in rounded for row in each.rows())
+
+
+def published(fleet):
+    """The rows of each table that the manifest names, or None without one."""
+    if not (manifest := fleet.path / "published.json").exists():
+        return None
+    files = {}
+    for entry in json.loads(manifest.read_text()):
+        if entry["until"] is None and entry["path"].startswith("rollups/"):
+            files.setdefault(entry["table"], []).append(fleet.path / entry["path"])
+    return {table: _rows(paths) for table, paths in files.items()}
+
+
+def results(fleet):
+    return published(fleet) | {"cycles": _rows(fleet.path.glob("cycles/*/*.parquet"))}
+
+
+def assert_nothing_twice(fleet):
+    """A turning point ends at most one row, so two rows with one end share a cycle."""
+    files = fleet.path.glob("cycles/*/*.parquet")
+    ends = [end for f in files for end in pq.ParquetFile(f).read()["end_time"].cast("int64")]
+    assert len(ends) == len(set(ends))
+
+
+def crash_at_every_step(
+    fleet, job, finish=lambda fleet: fleet.run(), meanwhile=lambda fleet: None, every=1
+):
+    """After each crash the lake shows its old or its new state, and `finish` gives the new one.
+
+    Of steps in a row that do the same in one folder, the first is tried, and then one in `every`.
+    Returns the number of crashes.
+    """
+
+    def copy(name):
+        shutil.copytree(fleet.path, (twin := Fleet(fleet.folder / name)).path)
+        return twin
+
+    steps, left = [], [math.inf]
+
+    def failing(step):
+        def write(store, path, *arguments):
+            target = arguments[0] if arguments else path
+            steps.append((step.__name__, target.partition("/")[0]))
+            left[0] -= 1
+            if left[0] < 0:  # and every later one too, as after a crash
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return step(store, path, *arguments)
+
+        return write
+
+    def run(twin):
+        with pytest.MonkeyPatch.context() as patch:
+            for name in ("create", "move", "delete", "clear"):
+                patch.setattr(LocalStore, name, failing(getattr(LocalStore, name)))
+            job(twin)
+
+    with pytest.MonkeyPatch.context() as quick:
+        # No reader runs beside these jobs, and no power fails.
+        quick.setattr(journal, "_LEAD", 0)
+        quick.setattr(journal, "time", SimpleNamespace(time_ns=time.time_ns, sleep=lambda _: None))
+        quick.setattr("os.fsync", lambda _: None)
+        run(clean := copy("clean"))
+        states, wanted = (published(fleet), published(clean)), results(clean)
+        chosen = [n for n in range(len(steps)) if n % every == 0 or steps[n] != steps[n - 1]]
+        for step in chosen:
+            left[0], crashed = step, copy("crashed")
+            with suppress(OSError):  # a slow moment may have cost the clean job a second try
+                run(crashed)
+            assert_nothing_twice(crashed)
+            assert published(crashed) in states, step
+            meanwhile(crashed)
+            finish(crashed)
+            assert results(crashed) == wanted, step
+            assert not ledger_of(crashed).problems
+            shutil.rmtree(crashed.folder)
+    return len(chosen)
