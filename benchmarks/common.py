@@ -17,6 +17,11 @@ from scipy import signal
 SIGNALS = ("band", "noisy", "white")
 CONFIG = Path(__file__).parents[1] / "configs/minimal.toml"
 
+LISTING = """
+import os, sys
+print(sum(os.stat(f"{r}/{n}").st_size for r, _, names in os.walk(sys.argv[1]) for n in names))
+"""
+
 Process = namedtuple("Process", "output seconds memory")
 
 
@@ -41,6 +46,12 @@ def race(contenders, rounds=5):
             function()
             seconds[name].append(time.perf_counter() - start)
     return {name: statistics.median(times[1:]) for name, times in seconds.items()}
+
+
+def medians(contenders, rounds=5):
+    """As `race`, for functions that each run a process."""
+    seconds = [[contender().seconds for contender in contenders] for _ in range(rounds)]
+    return map(statistics.median, zip(*seconds, strict=True))
 
 
 def machine():

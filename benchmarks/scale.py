@@ -5,18 +5,13 @@
 Building the year takes some minutes. With a folder, the lakes stay there for the next time.
 """
 
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from common import CONFIG, machine, rainlake_process, run_process, write_fleet
+from common import CONFIG, LISTING, machine, medians, rainlake_process, run_process, write_fleet
 
 ASSETS, CHANNELS, ROWS = 50, 20, 288
-LISTING = """
-import os, sys
-print(sum(os.stat(f"{r}/{n}").st_size for r, _, names in os.walk(sys.argv[1]) for n in names))
-"""
 
 
 def run(lake):
@@ -26,7 +21,8 @@ def run(lake):
 def built(lake, days):
     if not lake.exists():
         write_fleet(lake / "signals", ASSETS, days, CHANNELS, ROWS)
-    print(f"{days} days: {run(lake).output}", flush=True)
+    result = run(lake)
+    print(f"{days} days: {result.output} {result.memory:.2f} GB", flush=True)
     return lake
 
 
@@ -37,11 +33,6 @@ def add_a_day(lake):
     if f"Counted {ASSETS * CHANNELS * ROWS:,} samples" not in result.output:
         raise SystemExit(f"More than one day was read: {result.output}")
     return result
-
-
-def medians(contenders):
-    rounds = [[contender().seconds for contender in contenders] for _ in range(3)]
-    return map(statistics.median, zip(*rounds, strict=True))
 
 
 def growth(folder):
@@ -59,7 +50,7 @@ def growth(folder):
 def main(folder):
     print(machine())
     short, year = built(folder / "short", 10), built(folder / "year", 365)
-    few, many = medians([lambda: add_a_day(short), lambda: add_a_day(year)])
+    few, many = medians([lambda: add_a_day(short), lambda: add_a_day(year)], rounds=3)
     print(f"Adding a day: {few:.2f} s at 10 days, {many:.2f} s at 365: {many / few:.1f}x")
 
     empty = folder / "empty"
@@ -70,6 +61,13 @@ def main(folder):
     )
     ratio = idle / (bare + start)
     print(f"Nothing new: {idle:.2f} s; listing {bare:.2f} s + start-up {start:.2f} s: {ratio:.1f}x")
+    for command in (
+        ["sql", "from damage_per_channel"],
+        ["status"],
+        ["report", "--output", folder / "r.html"],
+    ):
+        result = rainlake_process(*command, "--lake", year)
+        print(f"{command[0]}: {result.seconds:.1f} s, {result.memory:.2f} GB")
     growth(folder)
 
 
