@@ -1,7 +1,11 @@
 """Every client sees a state that a run published, or an error. None sees a part of one."""
 
 import shutil
+import signal
+import subprocess
+import sys
 import threading
+import time
 
 import duckdb
 import pytest
@@ -64,14 +68,20 @@ def test_slots_are_used_again_and_never_vanish(fleet, catalogue, monkeypatch):
         grow(fleet, size)
     slots, wanted = fleet.stamps("rollups").keys(), fleet.rows(TOTALS)
     filled = sum(file.stat().st_size for file in slots)
-    now = journal.now
+    replaced, now = fleet.path / "rollups/days/asset=a/open.0.parquet", journal.now
+    before = replaced.read_bytes()
     monkeypatch.setattr(journal, "now", lambda: now() + 2 * KEEP)
+    fleet.run()
+    # A client that has just read the old footer still finds the rows.
+    assert replaced.read_bytes().startswith(before)
+    assert duckdb.sql(f"select count(*) from '{replaced}'").fetchall() == [(0,)]
+    monkeypatch.setattr(journal, "now", lambda: now() + 4 * KEEP)
     fleet.run()
     assert fleet.stamps("rollups").keys() == slots
     assert sum(file.stat().st_size for file in slots) < filled
     grow(fleet, 24)
     assert {f for f in fleet.stamps("rollups") if "/days/" in f.as_posix()} <= slots
-    with stock_client(fleet) as client:  # whose clock is now half an hour behind the run's
+    with stock_client(fleet) as client:  # whose clock is now an hour behind the run's
         assert client.sql(TOTALS).fetchall() == fleet.rows(TOTALS) != wanted
 
 
@@ -88,7 +98,7 @@ def test_a_stock_client_is_not_answered_from_the_original_of_a_copy(fleet, catal
 
 
 def test_a_deleted_cycle_file_is_refused_and_is_a_breach(fleet, catalogue, cli):
-    signal = fleet.put("0", TIMES, x=X)
+    source = fleet.put("0", TIMES, x=X)
     fleet.run(WELD)
     damage = fleet.rows("select cycles from damage_between(null, null)")
     next(fleet.path.glob("cycles/*/2026-01-02.parquet")).unlink()
@@ -100,7 +110,7 @@ def test_a_deleted_cycle_file_is_refused_and_is_a_breach(fleet, catalogue, cli):
     assert fleet.rows("select cycles from damage_between(null, null)") == damage
     assert cli("check", "--lake", fleet.path).status == 1
 
-    signal.unlink()  # so that no run can rebuild it
+    source.unlink()  # so that no run can rebuild it
     assert "results are damaged" in fleet.run().problems[0]
     assert fleet.rows("select status from damage_between(null, null)") == [("incomplete",)]
 
@@ -132,3 +142,20 @@ def test_a_run_on_a_full_disk_is_a_breach(fleet, cli, monkeypatch):
     assert "last run" in cli("check", "--lake", fleet.path).out
     fleet.run()
     assert cli("check", "--lake", fleet.path).status == 0
+
+
+def test_ctrl_c_stops_a_long_query(tmp_path):
+    """The query tells that it has begun by creating its output file."""
+    begun = tmp_path / "begun.csv"
+    query = f"copy (from range(10_000_000_000_000) where range % 1e12 = 1) to '{begun}' (use_tmp_file false)"
+    command = [sys.executable, "-m", "rainlake", "sql", query, "--lake", tmp_path]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            while not begun.exists():
+                assert process.poll() is None
+                time.sleep(0.01)
+            process.send_signal(signal.SIGINT)
+            assert "Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 130

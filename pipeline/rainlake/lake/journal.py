@@ -5,6 +5,7 @@ before it the old results stand untouched, and after it whoever comes next finis
 """
 
 import json
+import shutil
 import time
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
@@ -129,11 +130,10 @@ class _Application:
     def _publish(self, entries: list[Entry]) -> int:
         """Returns the time from which the entries are valid. The manifest is in place before."""
         lake, manifest, began = self._lake, last_manifest(self._lake), now()
-        # A deleted file would fail a client that has just listed it, so a free slot is emptied.
         in_use = {each.path for each in entries}
         for each in manifest.expired(began):
-            if each.path not in in_use and each.asset is not None:
-                write(lake, each.path, lake.read(paths.empty_table(each.table)) or b"")
+            if each.path not in in_use:
+                _release(lake, each)
         draft, took = f"{paths.WORK}/{paths.MANIFEST}", 5_000
         while True:
             writing = now()
@@ -144,3 +144,17 @@ class _Application:
             if now() + took + _LEAD < start:  # moving the file takes no longer than writing it
                 lake.move(draft, paths.MANIFEST, len(data))
                 return start
+
+
+def _release(lake: Store, slot: Entry) -> None:
+    """A stock DuckDB client opens every slot twice, for its footer and for its rows, and fails if
+    the file goes or changes in between. So a slot first gets a footer that hides its rows and
+    leaves them in place. Later it is emptied. It is never deleted."""
+    empty = lake.read(paths.empty_table(slot.table)) or b""
+    if slot.is_hidden or "://" in lake.url or not lake.stamp(slot.path):
+        write(lake, slot.path, empty)
+        return
+    with lake.open(slot.path) as file, lake.create(slot.path) as draft:
+        shutil.copyfileobj(file, draft)
+        draft.write(empty.removeprefix(b"PAR1"))
+        file.close()  # Windows does not replace an open file

@@ -36,6 +36,11 @@ class Entry(NamedTuple):
     day: str | None = None
     """Of a file of cycles."""
 
+    @property
+    def is_hidden(self) -> bool:
+        """Whether this is a replaced file whose rows no query sees any longer."""
+        return not self.files
+
 
 class Span(NamedTuple):
     """Microseconds since 1970. `until` is None while the entry is valid."""
@@ -82,16 +87,20 @@ class Manifest:
         return next((each.path for each in self.entries if each.table == kind), None)
 
     def reserved(self, now: int) -> set[str]:
-        """The files that a query may still read."""
-        return {span.entry.path for span in self.spans if not _has_expired(span, now)}
+        """The slots that may not be used yet."""
+        return {
+            span.entry.path
+            for span in self.spans
+            if not (_has_expired(span, now) and span.entry.is_hidden)
+        }
 
     def expired(self, now: int) -> list[Entry]:
-        """The tables' files that no query needs any longer."""
-        reserved = self.reserved(now)
+        """The slots that go one step towards being free: from replaced to hidden, or to empty."""
+        needed = {span.entry.path for span in self.spans if not _has_expired(span, now)}
         return [
             each
             for each, _, _ in self.spans
-            if each.path.startswith(f"{paths.ROLLUPS}/") and each.path not in reserved
+            if each.path.startswith(f"{paths.ROLLUPS}/") and each.path not in needed
         ]
 
     def followed_by(self, entries: Iterable[Entry], now: int, start: int) -> "Manifest":
@@ -104,6 +113,8 @@ class Manifest:
                 del new[entry]
             # No time may lie after the start, even if the clock has been set back.
             spans.append(Span(entry, min(since, start), until and min(until, start)))
+        hidden = (each._replace(files=0) for each in self.expired(now) if not each.is_hidden)
+        spans += (Span(entry, start, start) for entry in hidden)
         return Manifest([*spans, *(Span(entry, start, None) for entry in new)])
 
 

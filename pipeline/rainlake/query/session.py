@@ -51,7 +51,7 @@ class Session:
         self.connection.execute("create schema if not exists internal")
         sources.lake.attach(self.connection)
         self.sources = sources
-        self._models_outdated = False
+        self._models_outdated = self._binds_views = False
         self._created: set[Key] = set()
         self._known = dict(definitions())
         # Finding a source's files takes time, so that waits until a query needs the source.
@@ -63,9 +63,14 @@ class Session:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if error:
+            self.connection.interrupt()  # or closing would wait for the query's end
         self.connection.close()
         self._spill.cleanup()
+        # DuckDB wraps whatever a signal handler raises.
+        if isinstance(error, RuntimeError) and "interrupted" in str(error):
+            raise error.__cause__ or error.__context__ or KeyboardInterrupt from None
 
     def execute(self, query: str, parameters: Sequence[Any] | None = None) -> Any:
         """The relation of a query, from which to fetch."""
@@ -110,6 +115,7 @@ class Session:
         """Create every view and macro, with its descriptions."""
         if ("view", "descriptions") in self._created:
             return
+        self._binds_views = True  # only a bound view lists its columns
         self._create([*self._known, *(("view", name) for name in self._undefined)])
         rows = [row for each in self._known.values() if each.public for row in self._describe(each)]
         own = ("name", "kind", "column_name", "description")
@@ -151,7 +157,7 @@ class Session:
     def _create(self, keys: Iterable[Key]) -> None:
         for each in self._needed(keys):
             if (each.kind, each.name) not in self._created:
-                self.connection.execute(each.sql)
+                self.connection.execute(each.sql if self._binds_views else _unbound(each.sql))
                 self._created.add((each.kind, each.name))
 
     def _suppose(self, config: "Config") -> None:
@@ -165,6 +171,11 @@ class Session:
         )
         self._define(view(name, scanned(name)) for name in supposed.outdated_rollups)
         self._models_outdated = supposed.models_outdated
+
+
+def _unbound(statement: str) -> str:
+    """A view is bound anew by each query. Binding it as it is created too would double the cost."""
+    return re.sub(r"^(\s*create (or replace )?view \S+)", r"\1 with (defer_binding)", statement)
 
 
 def explain(error: duckdb.Error | DataError) -> DataError | UsageError:
