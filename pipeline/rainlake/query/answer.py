@@ -2,22 +2,20 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from rainlake.errors import DataError, UsageError
 from rainlake.lake import paths
 from rainlake.lake.ledger import config_digest
-from rainlake.query.session import Session, explain
+from rainlake.query.session import Session, Table, explain
 from rainlake.query.sources.choose import open_sources
 from rainlake.storage.store import Store
 from rainlake.wording import some_of
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config
-
-Table = TypeVar("Table")
 
 log = logging.getLogger("rainlake")
 
@@ -57,8 +55,8 @@ def read_settled(
     for _ in range(_ATTEMPTS):
         sources = open_sources(lake)
         try:
-            with Session(sources, what_if) as session, session.showing_progress():
-                result = read(session)
+            with Session(sources, what_if) as session:
+                result = session.watch(read)
         except (duckdb.Error, DataError) as error:
             if sources.still_hold(failed=True):
                 raise explain(error) from None

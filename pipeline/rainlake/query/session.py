@@ -4,11 +4,10 @@ import os
 import re
 import sys
 import tempfile
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import duckdb
 
@@ -20,6 +19,8 @@ from rainlake.query.sql_text import literal, values
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config
+
+Table = TypeVar("Table")
 
 _LOOKS_AROUND = re.compile(
     r"\b(descriptions|show|information_schema|duckdb_\w+|pragma\w*|\w+_master)\b"
@@ -63,14 +64,9 @@ class Session:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        if error:
-            self.connection.interrupt()  # or closing would wait for the query's end
+    def __exit__(self, *_: object) -> None:
         self.connection.close()
         self._spill.cleanup()
-        # DuckDB wraps whatever a signal handler raises.
-        if isinstance(error, RuntimeError) and "interrupted" in str(error):
-            raise error.__cause__ or error.__context__ or KeyboardInterrupt from None
 
     def execute(self, query: str, parameters: Sequence[Any] | None = None) -> Any:
         """The relation of a query, from which to fetch."""
@@ -88,28 +84,23 @@ class Session:
         table = self.connection.sql(query, params=parameters)
         return self.connection.sql("select true as success") if table is None else table
 
-    @contextmanager
-    def showing_progress(self) -> Iterator[None]:
-        """On a terminal, a query that takes a while gets a progress bar."""
-        if not sys.stderr.isatty():
-            yield
-            return
-        self.connection.execute("set enable_progress_bar = true")
-        self.connection.execute("set enable_progress_bar_print = false")
-        ended = threading.Event()
-
-        def show() -> None:
-            if not ended.wait(_QUIET_SECONDS):
-                with progress_bar("Querying") as progress:
-                    while not ended.wait(0.1):
-                        progress(max(0, int(self.connection.query_progress())), 100)
-
-        (watcher := threading.Thread(target=show, daemon=True)).start()
-        try:
-            yield
-        finally:
-            ended.set()
-            watcher.join()
+    def watch(self, read: Callable[[Self], Table]) -> Table:
+        """Run queries on another thread, so that this one can show progress and take a Ctrl-C."""
+        if sys.stderr.isatty():
+            self.connection.execute("set enable_progress_bar = true")
+            self.connection.execute("set enable_progress_bar_print = false")
+        with ThreadPoolExecutor(1) as thread:
+            reading = thread.submit(read, self)
+            try:
+                if not wait([reading], _QUIET_SECONDS).done:
+                    with progress_bar("Querying") as progress:
+                        while not wait([reading], 0.1).done:
+                            progress(max(0, int(self.connection.query_progress())), 100)
+            finally:
+                while not reading.done():
+                    self.connection.interrupt()
+                    wait([reading], 0.05)
+            return reading.result()
 
     def create_all(self) -> None:
         """Create every view and macro, with its descriptions."""
