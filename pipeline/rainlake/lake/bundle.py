@@ -4,7 +4,7 @@ A counted day hands its small tables on in a bundle, which costs one sync or one
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, cast
 from zipfile import ZipFile, ZipInfo
@@ -26,22 +26,31 @@ class BundleWriter:
             sink = pa.BufferOutputStream()
             with pa.ipc.new_stream(sink, rows.schema) as stream:
                 stream.write(rows)
-            self._add(f"{table}/{len(self._archive.filelist)}", sink.getvalue())
+            channels = rows["channel"]
+            names = getattr(channels, "dictionary", channels).to_pylist()
+            span = json.dumps([min(names), max(names)]).encode()
+            self._add(f"{table}/{len(self._archive.filelist)}", sink.getvalue(), span)
 
     def write_notes(self, notes: dict[str, Any]) -> None:
         self._add(_NOTES, json.dumps(notes).encode())
 
-    def _add(self, name: str, data: bytes) -> None:
-        self._archive.writestr(ZipInfo(name), data)  # no time, so that equal content is equal
+    def _add(self, name: str, data: bytes, comment: bytes = b"") -> None:
+        member = ZipInfo(name)  # without a time, so that equal content gives equal files
+        member.comment = comment
+        self._archive.writestr(member, data)
 
 
 class Bundle:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
 
-    def batches(self, table: str) -> Iterator[pa.RecordBatch]:
+    def batches(self, table: str, channels: Collection[str] = ()) -> Iterator[pa.RecordBatch]:
+        """With `channels`, batches that cannot hold any of them are passed over."""
         for member in self._archive.filelist:
-            if member.filename.startswith(f"{table}/"):
+            if not member.filename.startswith(f"{table}/"):
+                continue
+            first, last = json.loads(member.comment)
+            if not channels or any(first <= name <= last for name in channels):
                 yield from pa.ipc.open_stream(self._archive.read(member))
 
     def is_intact(self) -> bool:

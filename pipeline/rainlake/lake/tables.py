@@ -144,7 +144,9 @@ def columns_by_channel(batch: pa.RecordBatch) -> Iterator[tuple[str, dict[str, N
         if name not in ("asset", "channel", "date")
     }
     for channel, rows in rows_by_name(batch["channel"]):
-        yield channel, {name: column[rows] for name, column in columns.items()}
+        together = rows[-1] - rows[0] == len(rows) - 1
+        index = slice(rows[0], rows[-1] + 1) if together else rows
+        yield channel, {name: column[index].copy() for name, column in columns.items()}
 
 
 def _column(values: Any, kind: pa.DataType, size: int) -> pa.Array:

@@ -39,7 +39,7 @@ def restore(
 ) -> None:
     with open_bundle(lake, checkpoint.bundle) as bundle:
         states: dict[str, State] = defaultdict(lambda: defaultdict(dict))
-        for row in (row for batch in bundle.batches("state") for row in batch.to_pylist()):
+        for row in (row for batch in bundle.batches("state", counts) for row in batch.to_pylist()):
             vector = np.frombuffer(row["data"], row["type"]).copy()
             states[row["channel"]][row["part"]][row["name"]] = vector
         for channel in states.keys() & counts.keys():
@@ -47,7 +47,7 @@ def restore(
 
         redo = outdated(bundle.notes()["settings"], settings_digests(settings))
         for table in ("residues", *(name for name in rollups() if name not in redo)):
-            for batch in bundle.batches(table):
+            for batch in bundle.batches(table, counts):
                 for channel, rows in columns_by_channel(batch):
                     if channel in counts and table == "residues":
                         counts[channel].restore_residue(Points(rows["value"], rows["time"]))
