@@ -73,7 +73,7 @@ class Session:
         text = query.lower()
         if _LOOKS_AROUND.search(text):
             self.create_all()
-        words = {*re.findall(r"internal\.\w+", text), *re.findall(r"\w+", text)}
+        words = set(re.findall(r"internal\.\w+|\w+", text))
         keys = [(kind, word) for word in sorted(words) for kind in ("view", "macro")]
         if self._models_outdated and any(e.name == "internal.models" for e in self._needed(keys)):
             raise UsageError(
