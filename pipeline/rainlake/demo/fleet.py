@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rainlake.clock import DAY, SECOND, to_nanoseconds
 from rainlake.errors import UsageError
 from rainlake.lake import paths
+from rainlake.lake.compacted import originals_of
 from rainlake.lake.info import read_info, update_info
 from rainlake.lake.signal_writer import SignalWriter
 from rainlake.storage.store import Store
@@ -23,7 +24,7 @@ _UNITS = {"strain_tower": "µm/m", "strain_blade": "µm/m", "strain_brace": "µm
 
 def make_fleet(lake: Store) -> None:
     """Write the fleet's signals, unless they are there. Refuses a lake that holds real data."""
-    files = lake.list(paths.SIGNALS)
+    files = [each for path in lake.list(paths.SIGNALS) for each in originals_of(lake, path)]
     foreign = any(not path.endswith("/demo.parquet") for path in files)
     if foreign or read_info(lake).get("signals") or (lake.list(paths.LEDGERS) and not files):
         raise UsageError(f"{lake.url} holds data of its own. Give the demo another --lake.")

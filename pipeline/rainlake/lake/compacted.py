@@ -62,6 +62,14 @@ def take_out(lake: Store, asset: str, originals: Collection[str]) -> set[str]:
     return found
 
 
+def originals_of(lake: Store, path: str) -> list[str]:
+    """The files that a signal file's rows came from: itself, unless it was joined."""
+    if not is_compacted(path):
+        return [path]
+    with opened(lake, path) as file:
+        return [name for name, _ in _origins(file)]
+
+
 @contextmanager
 def opened(lake: Store, path: str) -> Iterator[pq.ParquetFile]:
     with lake.open(path) as source:
