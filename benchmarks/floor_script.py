@@ -16,12 +16,12 @@ tune("run")
 import pyarrow.parquet as pq
 
 from rainlake.lake import schemas
-from rainlake.lake.tables import TableWriter, read_table
+from rainlake.lake.tables import TableWriter, read_batches
 from rainlake.storage.store import open_store
 
 signals, day, output, workers = sys.argv[1:]
 schema = schemas.cycles("float32")
-cycles = read_table(open_store(Path(day).parent), Path(day).name, schema)
+cycles = list(read_batches(open_store(Path(day).parent), Path(day).name, schema))
 
 
 def convert(numbered):
@@ -30,7 +30,7 @@ def convert(numbered):
     for _ in source.iter_batches(2**17, use_threads=False):
         pass
     with open_store(output).create(f"{number}.parquet") as draft, TableWriter(draft, schema) as out:
-        for batch in cycles.to_batches():
+        for batch in cycles:
             out.write(batch)
 
 

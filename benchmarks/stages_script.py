@@ -13,8 +13,9 @@ import rainlake
 from rainlake.lake import cycle_files, signal_file, tables
 from rainlake.run import job as run
 from rainlake.run.assemble import asset as assemble
+from rainlake.run.count import channel
 from rainlake.run.count import day as count
-from rainlake.run.rollups import tallies as rollup
+from rainlake.run.rollups.registry import Tally
 from rainlake.storage import store
 
 count.load_kernels("float32")
@@ -40,9 +41,9 @@ def timed(stage, function):
 
 
 for stage, places in {
-    "counting": [(count.Stack, "push_samples")],
-    "sample statistics": [(count.Statistics, "add")],
-    "roll-up": [(rollup.Damage, "add"), (rollup.Bins, "add"), (rollup.Bins, "move_to")],
+    "counting": [(channel.Stack, "push_samples")],
+    "sample statistics": [(channel.Statistics, "add")],
+    "roll-up": [(Tally, "add"), (Tally, "rows")],
     "stitching and merging": [(assemble, "assemble_asset")],
     "encoding": [(cycle_files.CycleWriter, "write"), (tables.TableWriter, "flush")],
     "writing": [(store.Draft, "write")],
