@@ -37,7 +37,8 @@ DERIVED = "[[derived]]\nname = 'sum'\nexpression = 'x + y'\noptional = true\n"
 @example(1, CONDITIONING[0], False)
 @example(2, CONDITIONING[1], False)
 @example(3, CONDITIONING[2], False)
-def test_any_appends_give_the_results_of_one_run(seed, conditioning, disorder):
+def test_any_appends_give_the_results_of_one_run(monkeypatch, seed, conditioning, disorder):
+    monkeypatch.setattr("rainlake.run.execute.SAMPLES_A_SHARE", 1)
     random = np.random.default_rng(seed)
     size, files = 500, 10
     steps = random.choice([1, 2, 2, 2, 2, 2, 2, 30], size) if seed % 2 else np.full(size, 4)
@@ -54,7 +55,7 @@ def test_any_appends_give_the_results_of_one_run(seed, conditioning, disorder):
             rows = slice(cuts[k], cuts[k + 1] + (k % 3 == 0))  # some overlap by a sample
             pieces.put(f"{k}", times[rows], x=x[rows], y=y[rows])
             curve = config.replace("log_c = 12", "log_c = 11") if k in (3, 4) else config
-            assert not pieces.run(curve, workers=1 + k % 2).problems
+            assert not pieces.run(curve, workers=int(1 + k % 4)).problems
             if random.random() < 0.2:
                 assert not pieces.lake.compact().problems
         assert not pieces.run(config).problems

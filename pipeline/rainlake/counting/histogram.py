@@ -8,7 +8,7 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.kernels.bins import LOOKUP_SHIFT, find_cells, find_grid_bins, tally
+from rainlake.kernels.bins import LOOKUP_SHIFT, find_cells, find_grid_bins, tally, tally_on_grid
 
 _DIGITS = [*range(10, 20), *range(20, 50, 2), *range(50, 100, 5)]
 EDGES = np.array([float(f"{d}e{power - 1}") for power in range(-15, 15) for d in _DIGITS])
@@ -39,6 +39,15 @@ def grid_bins(values: NDArray) -> NDArray:
     bins = np.empty(len(values), np.int32)
     find_grid_bins(values, _LOOKUP, bins)
     return bins
+
+
+def sums_on_grid(values: NDArray, weights: NDArray) -> tuple[NDArray, ...]:
+    """The bins that hold any of these values of 0 or more: (bin, count, weight, least value)."""
+    totals = np.zeros((_HALF, 3))
+    totals[:, 2] = np.inf
+    tally_on_grid(values, weights, _LOOKUP, totals)
+    used = np.flatnonzero(totals[:, 0])
+    return used, *totals[used].T
 
 
 class Histogram:

@@ -37,6 +37,28 @@ def find_grid_bins(values: NDArray, lookup: NDArray, bins: NDArray) -> None:
 
 
 @kernel
+def tally_on_grid(values: NDArray, weights: NDArray, lookup: NDArray, totals: NDArray) -> None:
+    """Add to each bin's row of (count, sum of weights, least value). No value is negative."""
+    for i in range(len(values)):
+        row = np.uint32(_bin_of(values[i], lookup))
+        totals[row, 0] += 1.0
+        totals[row, 1] += weights[i]
+        totals[row, 2] = min(totals[row, 2], values[i])
+
+
+@kernel
+def find_runs(times: NDArray, window: int, bounds: NDArray) -> int:
+    """Write where each run of pairs that end in one window starts. Returns the number of runs."""
+    runs = start = stop = 0
+    for k in range(len(times) // 2):
+        if not start <= times[2 * k + 1] < stop:
+            start = times[2 * k + 1] // window * window
+            bounds[runs], stop = k, start + window
+            runs += 1
+    return runs
+
+
+@kernel
 def find_even_bins(
     values: NDArray, up: float, down: float, first: float, size: float, cells: NDArray
 ) -> None:

@@ -4,6 +4,7 @@ A counted day hands its small tables on in a bundle, which costs one sync or one
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, cast
@@ -53,6 +54,9 @@ class Bundle:
             if not channels or any(first <= name <= last for name in channels):
                 yield from pa.ipc.open_stream(self._archive.read(member))
 
+    def tables(self) -> list[str]:
+        return sorted({name.partition("/")[0] for name in self._archive.namelist()} - {_NOTES})
+
     def is_intact(self) -> bool:
         return self._archive.testzip() is None
 
@@ -70,3 +74,18 @@ def writing_bundle(lake: Store, path: str) -> Iterator[BundleWriter]:
 def open_bundle(lake: Store, path: str) -> Iterator[Bundle]:
     with lake.open(path) as file, ZipFile(file) as archive:
         yield Bundle(archive)
+
+
+def join_bundles(lake: Store, sources: list[str], target: str) -> Draft:
+    """Of bundles with different channels. Their notes on the channels' settings are joined too."""
+    settings: dict[str, dict[str, str]] = defaultdict(dict)
+    with writing_bundle(lake, target) as joined:
+        for path in sources:
+            with open_bundle(lake, path) as bundle:
+                for table in bundle.tables():
+                    for batch in bundle.batches(table):
+                        joined.write(table, batch)
+                for table, digests in bundle.notes()["settings"].items():
+                    settings[table] |= digests
+        joined.write_notes({"settings": settings})
+    return joined.draft

@@ -1,7 +1,8 @@
 """Hands a run's tasks to the workers: each asset's days, and then its assembly."""
 
 import logging
-from collections import deque
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ from rainlake.clock import DAY, day_number, minute_name
 from rainlake.config.schema import Config
 from rainlake.errors import DataError
 from rainlake.lake import paths
-from rainlake.lake.ledger import Problem
+from rainlake.lake.ledger import Problem, channels_of
 from rainlake.lake.paths import CHECKPOINT, CYCLES, Key
 from rainlake.lake.signals import Signals
 from rainlake.progress import Progress
@@ -20,6 +21,9 @@ from rainlake.run.tasks import AssetTask, Checkpoint, DayTask, Outcome, Part
 from rainlake.run.workers import Workers
 
 log = logging.getLogger("rainlake")
+
+SAMPLES_A_SHARE = 10**7
+"""A share of a day with fewer samples than this is not worth its own files."""
 
 
 class Execution:
@@ -35,8 +39,12 @@ class Execution:
         self._value_type = value_type(plans)
         self._common = signals, config, self._value_type, workers.stop
         self._plans = {plan.ledger.asset: plan for plan in plans}
-        self._left = {asset: len(plan.count) for asset, plan in self._plans.items()}
-        self._counted: dict[str, dict[str, dict[str, Part]]] = {a: {} for a in self._plans}
+        self._shares = shares_by_day(plans, workers.size)
+        self._left = Counter[str]()
+        for (asset, _), shares in self._shares.items():
+            self._left[asset] += shares
+        self._parts: dict[tuple[str, str], dict[int, dict[str, Part]]] = defaultdict(dict)
+        """For each asset and day, the parts of each share that is done."""
         self._queue: deque[DayTask | AssetTask] = deque()
         self._outcomes: dict[str, Outcome] = {}
 
@@ -44,7 +52,8 @@ class Execution:
         """One outcome for each plan, whether its asset has changed or not."""
         interrupted = set(map(paths.asset_of, self._signals.lake.list(paths.WORK)))
         for asset, plan in self._plans.items():
-            self._queue += (self._day_task(plan, day, asset in interrupted) for day in plan.count)
+            for day in plan.count:
+                self._queue += self._day_tasks(plan, day, asset in interrupted)
             if not plan.count:
                 self._conclude(asset)
 
@@ -65,7 +74,7 @@ class Execution:
                     self._summary.assets += 1
         return [self._outcomes[asset] for asset in self._plans]
 
-    def _day_task(self, plan: Plan, day: str, interrupted: bool) -> DayTask:
+    def _day_tasks(self, plan: Plan, day: str, interrupted: bool) -> Iterator[DayTask]:
         ledger, count, earlier = plan.ledger, plan.count[day], None
         if count.start > day_number(day) * DAY:
             start, results = minute_name(count.start), sorted(ledger.results.items())
@@ -74,36 +83,29 @@ class Execution:
             ]
             earlier = Checkpoint(ledger.results[Key(CHECKPOINT, start)].path, parts)
         files = {path: ledger.files[path] for path in count.inputs.files}
-        threads = self._workers.threads
-        return DayTask(
-            *self._common, ledger.asset, day, count, files, earlier, threads, interrupted
-        )
+        shares, spare = self._shares[ledger.asset, day], self._left.total() < self._workers.size
+        for share in ((first, shares) for first in range(shares)):
+            inputs = count, files, earlier
+            yield DayTask(*self._common, ledger.asset, day, *inputs, share, spare, interrupted)
 
     def _day_done(self, task: DayTask, future: Future[dict[str, Part]]) -> None:
-        plan = self._plans[task.asset]
         try:
-            parts = future.result()
+            self._parts[task.asset, task.day][task.share[0]] = future.result()
         except DataError as error:
-            plan.problems.append(Problem(task.day, str(error)))
-        else:
-            self._counted[task.asset][task.day] = parts
-            plan.ledger.counted[task.day] = task.count.inputs
-            self._summary.partitions += 1
-            self._summary.samples += sum(part.samples for part in parts.values())
-            if infinite := sum(part.infinite for part in parts.values()):
-                message = "%s, %s: %d infinite samples are treated as missing."
-                log.warning(message, task.asset, task.day, infinite)
+            self._plans[task.asset].problems.append(Problem(task.day, str(error)))
         self._left[task.asset] -= 1
         if not self._left[task.asset]:
             self._conclude(task.asset)
 
     def _conclude(self, asset: str) -> None:
         """All of an asset's days are done: queue its assembly, if anything has changed."""
-        plan, counted = self._plans[asset], self._counted.pop(asset)
-        ledger = plan.ledger
+        plan = self._plans[asset]
+        ledger, counted = plan.ledger, dict(self._counted_days(plan))
         for day in plan.drop:
             del ledger.counted[day]
-        problems = sorted(plan.problems, key=lambda problem: (problem.day or "", problem.message))
+        problems = sorted(
+            set(plan.problems), key=lambda problem: (problem.day or "", problem.message)
+        )
         for problem in problems:
             report_problem(self._summary, problem.text(asset))
         widens = ledger.days and ledger.value_type != self._value_type
@@ -114,6 +116,21 @@ class Execution:
         else:
             self._asset_done(Outcome(ledger, {}))
 
+    def _counted_days(self, plan: Plan) -> Iterator[tuple[str, dict[str, list[Part]]]]:
+        """Those of which every share is counted."""
+        asset = plan.ledger.asset
+        for day, count in plan.count.items():
+            shares = [parts for _, parts in sorted(self._parts.pop((asset, day), {}).items())]
+            if len(shares) == self._shares[asset, day]:
+                plan.ledger.counted[day] = count.inputs
+                parts = [part for share in shares for part in share.values()]
+                self._summary.partitions += 1
+                self._summary.samples += sum(part.samples for part in parts)
+                if infinite := sum(part.infinite for part in parts):
+                    message = "%s, %s: %d infinite samples are treated as missing."
+                    log.warning(message, asset, day, infinite)
+                yield day, {span: [share[span] for share in shares] for span in shares[0]}
+
     def _asset_done(self, outcome: Outcome) -> None:
         plan = self._plans[outcome.ledger.asset]
         ledger = replace(outcome.ledger, files=plan.ledger.files, counted=plan.ledger.counted)
@@ -122,6 +139,19 @@ class Execution:
         self._outcomes[ledger.asset] = Outcome(ledger, outcome.staged)
         for *_, message in ledger.model_errors:
             report_problem(self._summary, f"{ledger.asset}: {message}")
+
+
+def shares_by_day(plans: list[Plan], workers: int) -> dict[tuple[str, str], int]:
+    """With fewer days than workers, the channels of a large day go to several tasks."""
+    most = workers // max(1, sum(len(plan.count) for plan in plans))
+    shares = {}
+    for plan in plans:
+        for day, count in plan.count.items():
+            files = [plan.ledger.files[path] for path in count.inputs.files]
+            samples = sum(f.rows * len(f.channels) for f in files if f.last_time >= count.start)
+            limits = most, len(channels_of(files)), samples // SAMPLES_A_SHARE
+            shares[plan.ledger.asset, day] = max(1, min(limits))
+    return shares
 
 
 def value_type(plans: list[Plan]) -> str:

@@ -14,7 +14,7 @@ from rainlake.lake.ledger import config_digest
 from rainlake.lake.signals import Signals
 from rainlake.progress import progress_bar
 from rainlake.query.catalogue_file import refresh_catalogue
-from rainlake.run.execute import Execution, value_type
+from rainlake.run.execute import Execution, shares_by_day, value_type
 from rainlake.run.log import logged
 from rainlake.run.plan.asset import Plan, marking_lost
 from rainlake.run.plan.survey import Stock, check_config, survey, take_stock
@@ -114,13 +114,12 @@ def _migrate(lake: Store, stock: Stock, options: RunOptions) -> None:
 def _workers(plans: list[Plan], options: RunOptions) -> AbstractContextManager[Workers]:
     if options.scheduler:
         return cluster(options.scheduler, options.workers)
-    tasks = max(1, sum(len(plan.count) or plan.stale for plan in plans))
-    size = min(options.size, tasks)
-    each = -(-options.size // size)  # the cores that have no day of their own help within a day
-    if size < 2 or not (options.may_fork and can_fork()):
-        return threads(size, each)
+    tasks = sum(shares_by_day(plans, options.size).values())
+    tasks += sum(plan.stale for plan in plans if not plan.count)
+    if min(tasks, options.size) < 2 or not (options.may_fork and can_fork()):
+        return threads(options.size)
     from rainlake.run.assemble import asset  # noqa: F401  # once, for all the copies
     from rainlake.run.count import day
 
     day.load_kernels(value_type(plans))
-    return forks(size, each)
+    return forks(options.size, tasks)

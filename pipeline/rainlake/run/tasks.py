@@ -64,14 +64,16 @@ class Task:
 
 @dataclass(frozen=True)
 class DayTask(Task):
-    """Count one day of an asset, or the rest of it."""
+    """Count one day of an asset, or the rest of it, for all its channels or a share of them."""
 
     asset: str
     day: str
     count: Count
     files: dict[str, SignalFile]
     earlier: Checkpoint | None
-    threads: int
+    share: tuple[int, int]
+    """The task counts every nth channel from this one on: (first, n)."""
+    has_spare_core: bool
     interrupted: bool
     """Whether an earlier run left work for this asset."""
 
@@ -83,16 +85,20 @@ class DayTask(Task):
     def spans(self) -> dict[str, tuple[int, int]]:
         """The start and end of each part, by the name that its cycle file gets."""
         midnight, (_, start, checkpoint) = day_number(self.day) * DAY, self.count
-        if start == midnight and checkpoint is None:
+        if start == midnight and checkpoint is None and self.share[1] == 1:
             return {self.day: (midnight, midnight + DAY)}
         starts = sorted({start, start if checkpoint is None else checkpoint})
         ends = [*starts[1:], midnight + DAY]
         return {minute_name(a): (a, b) for a, b in zip(starts, ends, strict=True)}
 
+    @property
+    def channels(self) -> list[str]:
+        return list(self.recipe.conditioning)[self.share[0] :: self.share[1]]
+
     @cached_property
     def folder(self) -> str:
         """Named after all that decides its content, so that a repeated task does no harm."""
-        inputs = digest(self.count, self.config.text, self.value_type, __version__)
+        inputs = digest(self.count, self.share, self.config.text, self.value_type, __version__)
         return f"{paths.work(self.asset)}/{self.day}-{inputs}"
 
 
@@ -110,7 +116,8 @@ class AssetTask(Task):
     """Make an asset's next results from its present ones and its newly counted days."""
 
     ledger: Ledger
-    counted: dict[str, dict[str, Part]]
+    counted: dict[str, dict[str, list[Part]]]
+    """For each day and span, what each share of the channels gave."""
     drop: list[str]
     problems: list[Problem]
     lost: set[Key]

@@ -26,8 +26,6 @@ _CONNECT_SECONDS = 20
 class Workers(NamedTuple):
     executor: Executor
     size: int
-    threads: int = 1
-    """How many each task may use."""
     stop: threading.Event | None = None
     """Set when tasks should give up. Workers that can be killed need none."""
 
@@ -37,10 +35,10 @@ def cores() -> int:
 
 
 @contextmanager
-def threads(size: int, each: int = 1) -> Iterator[Workers]:
+def threads(size: int) -> Iterator[Workers]:
     pool, stop = ThreadPoolExecutor(size), threading.Event()
     try:
-        yield Workers(pool, size, each, stop)
+        yield Workers(pool, size, stop)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
@@ -51,17 +49,17 @@ def can_fork() -> bool:
 
 
 @contextmanager
-def forks(size: int, each: int = 1) -> Iterator[Workers]:
+def forks(size: int, tasks: int) -> Iterator[Workers]:
     """Copies of this process, with all that it has loaded.
 
     The kernels release the GIL, but threads still sleep on it thousands of times a second. On a
     virtual machine that cost a third of a run's time.
     """
     context = multiprocessing.get_context("fork")
-    pool = ProcessPoolExecutor(size, context, _follow_parent, (os.getpid(),))
+    pool = ProcessPoolExecutor(min(size, tasks), context, _follow_parent, (os.getpid(),))
     try:
         pool.submit(int).result()  # forks now, before any thread starts
-        yield Workers(pool, size, each)
+        yield Workers(pool, size)
     except BrokenExecutor:
         raise DataError(
             "A worker was killed, perhaps for lack of memory. Finished work is kept: "

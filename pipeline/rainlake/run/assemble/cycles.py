@@ -11,12 +11,13 @@ def place_cycles(task: AssetTask, calendar: Calendar, results: Results) -> None:
     for key in results.keys(CYCLES, CHECKPOINT):
         if key.day in task.drop or (key.day in task.counted and _is_recounted(key, task)):
             results.drop(key)
-    for parts in task.counted.values():
-        for name, part in parts.items():
-            results.put(Key(CYCLES, name), part.cycles)
-        if len(parts) == 2:
-            (_, first), (second, _) = parts.items()
-            results.put(Key(CHECKPOINT, second), first.bundle)
+    for spans in task.counted.values():
+        for name, shares in spans.items():
+            for number, part in enumerate(shares):
+                results.put(Key(CYCLES, f"{name}-{number}" if number else name), part.cycles)
+        if len(spans) == 2:
+            (_, first), (second, _) = spans.items()
+            results.put(Key(CHECKPOINT, second), results.bundle_of(first))
 
     open_day = calendar.after.open_day
     in_parts = {key.day for key in results.keys(CYCLES) if key.day and not key.is_day_file}

@@ -134,16 +134,18 @@ class Models:
         start = min(counted.values(), default=_FIRST)
         files = [key for key in files if key.is_day_file or key.period >= start]
 
-        if files and (checkpoint := Key(CHECKPOINT, files[-1].period)) in self._results:
+        saved = [key for key in self._results.keys(CHECKPOINT) if key.day == day]
+        if saved and (checkpoint := saved[-1]).period >= start:
             with open_bundle(self._results.lake, self._results.path(checkpoint)) as bundle:
                 then = _points_by_channel(bundle.batches("residues"), residue.keys())
             gates = {run.channel: run.settings.conditioning.gate for run in runs.values()}
-            self._feed(day, runs, files[:-1], {c: _certain(p, gates[c]) for c, p in then.items()})
+            before = [key for key in files if key.period < checkpoint.period]
+            self._feed(day, runs, before, {c: _certain(p, gates[c]) for c, p in then.items()})
             for name in runs:
                 if self._last[name].get("date") == day_number(day):
                     time = minute_time(checkpoint.period)
                     self._checkpoints[name] = self._last[name] | {"counted_ns": time}
-            files = files[-1:]
+            files = files[len(before) :]
         self._feed(day, runs, files, residue)
         self._errors |= {name: (day, run.error) for name, run in runs.items() if run.error}
         return [self._last[n] | {"counted_ns": None} for n, run in runs.items() if not run.error]

@@ -10,11 +10,12 @@ import pyarrow as pa
 
 from rainlake.counting.points import Points
 from rainlake.lake import paths
+from rainlake.lake.bundle import join_bundles
 from rainlake.lake.cycle_files import read_cycles
 from rainlake.lake.ledger import Ledger
 from rainlake.lake.paths import CYCLES, Key
 from rainlake.lake.tables import TableWriter, read_batches, writing
-from rainlake.run.tasks import Staged, Task
+from rainlake.run.tasks import Part, Staged, Task
 
 
 class Results:
@@ -64,6 +65,15 @@ class Results:
     def drop(self, key: Key) -> None:
         self.kept.pop(key, None)
         self.staged.pop(key, None)
+
+    def bundle_of(self, shares: list[Part]) -> Staged:
+        """One bundle for all shares of a span's channels."""
+        if len(shares) == 1:
+            return shares[0].bundle
+        draft = join_bundles(
+            self.lake, [each.bundle.source for each in shares], path := self.new_path()
+        )
+        return Staged.of(path, draft)
 
     def new_path(self) -> str:
         return f"{paths.work(self.asset)}/{uuid.uuid4().hex}"

@@ -61,7 +61,7 @@ class Tables:
             counted, rebuilt = {}, {}
             for day in days:
                 if parts := self._task.counted.get(day):
-                    path = parts[max(parts)].bundle.source
+                    path = self._results.bundle_of(parts[max(parts)]).source
                     counted[day] = stack.enter_context(open_bundle(self._results.lake, path))
                 elif redo and self._results.cycle_files(day):
                     path = self._rebuild(day, redo)

@@ -1,6 +1,6 @@
 """Counts one day of one asset. Tasks of this kind share nothing and run side by side."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
@@ -57,7 +57,7 @@ class _SpanCount:
     ) -> None:
         self._task, self._lake, self._span, self._earlier = task, task.signals.lake, span, earlier
         self._cycles, self._bundle = f"{task.folder}/{name}.parquet", f"{task.folder}/{name}.zip"
-        self._settings = {n: task.config.channel(task.asset, n) for n in task.recipe.conditioning}
+        self._settings = {name: task.config.channel(task.asset, name) for name in task.channels}
         self._unsorted: frozenset[str] = frozenset()
         start, stop = span[0] - task.recipe.margin, span[1] + task.recipe.margin
         self._files = {
@@ -88,7 +88,7 @@ class _SpanCount:
         with writing_bundle(self._lake, self._bundle) as bundle:
             with (
                 writing(self._lake, self._cycles, schemas.cycles(task.value_type)) as table,
-                cycle_writer(table, in_background=task.threads > 1) as writer,
+                cycle_writer(table, in_background=task.has_spare_core) as writer,
             ):
                 output = Output(task.asset, day_number(task.day), writer, bundle)
                 for at in range(0, len(names), size):
@@ -133,15 +133,14 @@ class _SpanCount:
             if name in counts:
                 counts[name].rejected += int(np.count_nonzero((times >= start) & (times < stop)))
 
-        def add(name: str, series: Series) -> None:
-            task.check_stop()
-            if name in counts:
-                counts[name].add(series.between(start, stop))
-
         recipe = task.recipe.needed_for(names)
         reach = start - recipe.margin, stop + recipe.margin
         merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted)
-        _feed(conditioned(merge, recipe, rejected), add, task.threads)
+        batches = iter(conditioned(merge, recipe, rejected))
+        for batch in _read_ahead(batches) if task.has_spare_core else batches:
+            task.check_stop()
+            for name in filter(batch.__contains__, names):
+                counts[name].add(batch[name].between(start, stop))
 
         counts = {name: count for name, count in counts.items() if count.has_rows}
         if stop == task.count.checkpoint:
@@ -151,18 +150,13 @@ class _SpanCount:
         return sum(c.samples for c in counts.values()), sum(c.infinite for c in counts.values())
 
 
-def _feed(batches: Iterable[Batch], add: Callable[[str, Series], None], threads: int) -> None:
-    """With several threads, the next batch is read while the channels of this one are counted."""
-    stream = iter(batches)
-    if threads == 1:
-        for name, series in (item for batch in stream for item in batch.items()):
-            add(name, series)
-        return
-    with ThreadPoolExecutor(threads + 1) as pool:
-        batch = next(stream, None)
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Read the next batch on another thread while this one is counted."""
+    with ThreadPoolExecutor(1) as thread:
+        batch = next(batches, None)
         while batch is not None:
-            ahead = pool.submit(lambda: next(stream, None))
-            list(pool.map(add, batch.keys(), batch.values()))
+            ahead = thread.submit(lambda: next(batches, None))
+            yield batch
             batch = ahead.result()
 
 

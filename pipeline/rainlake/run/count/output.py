@@ -1,6 +1,5 @@
 """Where the channels of a day put their results."""
 
-import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,26 +15,21 @@ from rainlake.run.rollups.registry import batches_of
 
 
 class Output:
-    """Channels on several threads may add to it at once."""
-
     def __init__(self, asset: str, day: int, cycles: CycleWriter, bundle: BundleWriter) -> None:
         self._asset, self._day, self._cycles, self._bundle = asset, day, cycles, bundle
         self._residues: list[pa.RecordBatch] = []
         self._waiting = 0
-        self._lock = threading.Lock()
 
     def add_cycles(self, channel: str, pairs: Points) -> None:
-        with self._lock:
-            self._cycles.write(pairs, 1.0, channel=channel)
+        self._cycles.write(pairs, 1.0, channel=channel)
 
     def add_residue(self, channel: str, points: Points) -> None:
         if points.size:
             columns = self._key(channel) | {"time": points.keys, "value": points.values}
-            with self._lock:
-                self._residues.append(batch_of(TABLES["residues"], points.size, **columns))
-                self._waiting += points.size
-                if self._waiting >= 2**16:
-                    self._write_residues()
+            self._residues.append(batch_of(TABLES["residues"], points.size, **columns))
+            self._waiting += points.size
+            if self._waiting >= 2**16:
+                self._write_residues()
 
     def finish(self, counts: Mapping[str, ChannelCount], units: Mapping[str, str]) -> None:
         """Write the tables of channels that are counted to the end."""

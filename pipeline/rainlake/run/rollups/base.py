@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from rainlake.clock import WINDOW
 from rainlake.config.channel import Channel
 from rainlake.counting.points import Points, means, ranges
+from rainlake.kernels.bins import find_runs
 from rainlake.life.stress.damage import DamageRule
 
 Columns = dict[str, NDArray]
@@ -61,10 +62,11 @@ class CycleBatch:
     @cached_property
     def runs(self) -> tuple[NDArray, NDArray]:
         """The runs of cycles that end in one window: each one's window, and the runs' bounds."""
-        windows = self.pairs.keys[1::2] // WINDOW
-        bounds = np.flatnonzero(windows[1:] != windows[:-1]) + 1
-        bounds = np.concatenate([[0], bounds, [len(windows)]])
-        return windows[bounds[:-1]] * WINDOW, bounds
+        times, size = self.pairs.keys, self.pairs.size // 2
+        bounds = np.empty(size + 1, np.intp)
+        runs = find_runs(times, WINDOW, bounds)
+        bounds[runs] = size
+        return times[2 * bounds[:runs] + 1] // WINDOW * WINDOW, bounds[: runs + 1]
 
 
 class RollUp(ABC):

@@ -1,10 +1,9 @@
 """Each day's cycles and damage in the default bins of range."""
 
-import numpy as np
 import pyarrow as pa
 
 from rainlake.config.channel import Channel
-from rainlake.counting.histogram import grid_bins
+from rainlake.counting.histogram import sums_on_grid
 from rainlake.run.rollups.base import FLOAT, CycleBatch, Grouped
 
 
@@ -14,10 +13,8 @@ class GridRanges(Grouped):
     settings = Channel.damage_settings
 
     def add(self, cycles: CycleBatch) -> None:
-        bins = grid_bins(cycles.ranges)
-        counts, damage = np.bincount(bins), np.bincount(bins, cycles.damage)
-        used = np.flatnonzero(counts)
-        self.merge({"bin": used, "count": counts[used], "damage": damage[used]})
+        bins, counts, damage, _ = sums_on_grid(cycles.ranges, cycles.damage)
+        self.merge({"bin": bins, "count": counts, "damage": damage})
 
 
 ROLLUP = GridRanges

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from rainlake.config.channel import Channel
-from rainlake.counting.histogram import grid_bins
+from rainlake.counting.histogram import sums_on_grid
 from rainlake.run.rollups.base import FLOAT, CycleBatch, Grouped
 
 
@@ -15,11 +15,8 @@ class GridStresses(Grouped):
     settings = Channel.damage_settings
 
     def add(self, cycles: CycleBatch) -> None:
-        bins = grid_bins(cycles.effective_ranges)
-        counts = np.bincount(bins)
-        least, used = np.full(len(counts), np.inf), np.flatnonzero(counts)
-        np.minimum.at(least, bins, cycles.effective_ranges)
-        self.merge({"bin": used, "count": counts[used], "effective_range": least[used]})
+        bins, counts, _, least = sums_on_grid(cycles.effective_ranges, cycles.damage)
+        self.merge({"bin": bins, "count": counts, "effective_range": least})
 
 
 ROLLUP = GridStresses
