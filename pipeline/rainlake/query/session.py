@@ -1,6 +1,5 @@
 """A DuckDB connection that creates the views which a query names, and no others."""
 
-import os
 import re
 import sys
 import tempfile
@@ -25,7 +24,7 @@ Table = TypeVar("Table")
 _LOOKS_AROUND = re.compile(
     r"\b(descriptions|show|information_schema|duckdb_\w+|pragma\w*|\w+_master)\b"
 )
-_MEGABYTES_A_CORE = 500
+_BYTES_A_CORE = 500 * 10**6
 """Beyond this, DuckDB sorts and groups on the disk."""
 _QUIET_SECONDS = 1.0
 _DESCRIPTIONS = "One row for each view and macro, and for each of their columns."
@@ -43,12 +42,18 @@ class Session:
             config={
                 "autoinstall_known_extensions": False,
                 "python_enable_replacements": False,
-                "memory_limit": f"{max(2, os.cpu_count() or 1) * _MEGABYTES_A_CORE}MB",
                 "temp_directory": self._spill.name,
                 "storage_compatibility_version": "v1.4.0" if database else "latest",
             },
         )
         self.connection.execute("set timezone = 'UTC'; set enable_progress_bar = false")
+        ((threads, allowed),) = self.connection.execute(
+            "select current_setting('threads'), "
+            "parse_formatted_bytes(current_setting('memory_limit'))"
+        ).fetchall()
+        self.connection.execute(
+            f"set memory_limit = '{min(allowed, max(2, threads) * _BYTES_A_CORE)}B'"
+        )
         self.connection.execute("create schema if not exists internal")
         sources.lake.attach(self.connection)
         self.sources = sources
