@@ -315,3 +315,26 @@ def test_wrong_urls_are_explained(bucket, url, message):
     with pytest.raises(UsageError, match=message) as caught:
         Lake(url).run()
     assert KEY not in str(caught.value) and SECRET not in str(caught.value)
+
+
+def test_a_server_that_matches_only_bare_etags(front, store):
+    front.fault = lambda request: '"' in request.get("HTTP_IF_MATCH", "") and 412
+    for data in (b"first", b"second"):
+        with store.lock("run", 0):
+            write(store, "a", data)
+    with store.open("a") as file:
+        assert file.read() == b"second"
+
+
+def test_a_server_that_refuses_every_condition_is_not_left_locked(front, bucket, store):
+    front.fault = lambda request: "HTTP_IF_MATCH" in request and 412
+    with pytest.raises(UsageError, match="refuses conditional"), store.lock("run", 0):
+        pass
+    assert not bucket.objects
+
+
+def test_a_server_that_needs_an_md5_for_bulk_deletes(front, store):
+    front.fault = lambda r: "delete" in r["QUERY_STRING"] and "HTTP_CONTENT_MD5" not in r and 400
+    write(store, "a/b", b"")
+    store.clear("a")
+    assert not store.list()

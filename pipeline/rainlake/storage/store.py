@@ -1,5 +1,6 @@
 """The one interface through which files are reached."""
 
+import errno
 import os
 import re
 import shutil
@@ -202,5 +203,8 @@ def _sync(folder: Path) -> None:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network mounts cannot
+                raise
         finally:
             os.close(descriptor)

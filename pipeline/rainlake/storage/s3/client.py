@@ -3,7 +3,9 @@
 Errors keep only S3's code, since its own text can hold access keys, signatures and request ids.
 """
 
+import base64
 import errno
+import hashlib
 import os
 import random
 import time
@@ -77,12 +79,21 @@ def client(process: int) -> Any:
         max_pool_connections=64,
     )
     try:
-        return boto3.Session().client("s3", config=config)
+        made = boto3.Session().client("s3", config=config)
     except _BAD_SETTINGS as error:
         raise UsageError(
             f"The AWS settings cannot be used ({type(error).__name__}). "
             "Check the profile, the region and the endpoint."
         ) from None
+    made.meta.events.register("before-sign.s3.DeleteObjects", _add_md5)
+    return made
+
+
+def _add_md5(request: Any, **_: Any) -> None:
+    """Botocore sends a newer checksum, but some stores refuse a bulk delete without this one."""
+    if "Content-MD5" not in request.headers:
+        digest = hashlib.md5(request.body, usedforsecurity=False).digest()
+        request.headers["Content-MD5"] = base64.b64encode(digest).decode()
 
 
 def _status_and_code(error: boto.ClientError) -> tuple[int, str]:

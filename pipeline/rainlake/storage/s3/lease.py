@@ -69,12 +69,21 @@ class Lease:
         return self._claim({"IfMatch": found.etag} if found else {"IfNoneMatch": "*"})
 
     def _check_server(self) -> None:
-        """Some servers accept conditions and ignore them, which would let every writer in."""
+        """Some servers accept conditions and ignore them, which would let every writer in.
+
+        Others refuse them all, which would lock the lake for good.
+        """
         if any(self._put(0, wrong) for wrong in ({"IfNoneMatch": "*"}, {"IfMatch": '"0"'})):
-            raise UsageError(
-                f"The server of {self._url} ignores conditional writes, so it cannot keep a "
-                "second writer out. It can hold --signals, but not --lake."
-            )
+            raise self._unfit("ignores conditional writes")
+        if not self._claim({"IfMatch": self._etag}):
+            on_object("delete_object", self._url)  # the lease could never be released or taken over
+            raise self._unfit("refuses conditional writes that are right")
+
+    def _unfit(self, fault: str) -> UsageError:
+        return UsageError(
+            f"The server of {self._url} {fault}, so it cannot keep a second writer out. "
+            "It can hold --signals, but not --lake."
+        )
 
     def _renew(self, ended: threading.Event) -> None:
         while not ended.wait(SECONDS / 9):
@@ -104,10 +113,12 @@ class Lease:
         # An ETag is a hash of the content, and every renewal has to change it.
         record = {"holder": self._holder, "seconds": seconds, "nonce": uuid.uuid4().hex}
         body = json.dumps(record).encode()
-        try:
-            return on_object("put_object", self._url, guard, Body=body, **condition)["ETag"]
-        except (Changed, FileNotFoundError):
-            return ""
+        # Some servers match an ETag only without its quotes.
+        bare = [{"IfMatch": condition["IfMatch"].strip('"')}] if "IfMatch" in condition else []
+        for each in (condition, *bare):
+            with suppress(Changed, FileNotFoundError):
+                return on_object("put_object", self._url, guard, Body=body, **each)["ETag"]
+        return ""
 
     def _read(self) -> _Record | None:
         try:

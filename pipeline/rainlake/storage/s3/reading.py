@@ -72,7 +72,7 @@ class ObjectReader(io.RawIOBase):
 
     def _fetch(self, start: int, stop: int) -> bytes:
         etag = self._version.etag
-        found = on_object("get_object", self._url, Range=f"bytes={start}-{stop - 1}", IfMatch=etag)
+        found = on_object("get_object", self._url, Range=f"bytes={start}-{stop - 1}")
         if found["ETag"] != etag:
             raise Changed.at(self._url)
         if len(found["Body"]) != stop - start:
