@@ -27,7 +27,7 @@ def test_the_textbook_curves():
     ("share", "factors"), [(0.9, [2.494, 2.066, 1.765]), (0.95, [3.708, 2.911, 2.396])]
 )
 def test_published_tolerance_factors(share, factors):
-    assert [round(tolerance_factor(n, share, share), 3) for n in (6, 10, 20)] == factors
+    assert [round(tolerance_factor(n, n - 1, share, share), 3) for n in (6, 10, 20)] == factors
 
 
 @MODELS
@@ -40,7 +40,7 @@ def test_the_printed_curves_give_the_fitted_lives(model, stresses):
     curves = Config(fit.toml("steel")).curves
     assert fit.scatter == pytest.approx(scatter)
     assert curves["steel_mean"].life(2 * S) == pytest.approx(10**line)
-    assert stats.nct.cdf(fit.tolerance_factor * 26**0.5, 25, 2.326348 * 26**0.5) == pytest.approx(
+    assert stats.nct.cdf(fit.tolerance_factor * 26**0.5, 24, 2.326348 * 26**0.5) == pytest.approx(
         0.75, 1e-5
     )
     assert curves["steel"].life(2 * S) == pytest.approx(
@@ -63,7 +63,7 @@ def test_run_outs_agree_with_a_simplex_search(model):
     assert (fit.failures, fit.run_outs) == (20, 6)
     assert fit.mean.life(S) == pytest.approx(10 ** (a + b * x), rel=1e-5)
     assert fit.scatter == pytest.approx(scatter * np.sqrt(20 / 18), rel=1e-5)
-    assert round(fit.tolerance_factor, 3) == 2.396
+    assert fit.tolerance_factor == tolerance_factor(20, 18, 0.95, 0.95)
 
 
 def test_a_test_stopped_at_once_changes_nothing():
@@ -94,3 +94,14 @@ def test_a_test_stopped_at_once_changes_nothing():
 def test_what_cannot_be_fitted_is_named(change, message):
     with pytest.raises(RainlakeError, match=message):
         fit_curve(**{"ranges": [4, 3, 2, 1], "cycles": [10, 50, 90, 900]} | change)
+
+
+@pytest.mark.parametrize("n", [3, 6, 10])
+def test_the_design_curve_has_its_stated_confidence(n):
+    """In 95 % of simulated test series it lies below the true 5 % life, at the middle stress."""
+    x, random = np.linspace(2, 2.6, n), np.random.default_rng(n)
+    logs = 12 - 3 * x + 0.2 * random.standard_normal((200_000, n))
+    factor = fit_curve(ranges=10**x, cycles=10 ** logs[0]).tolerance_factor
+    scatter = np.sqrt(np.polyfit(x, logs.T, 1, full=True)[1] / (n - 2))
+    safe = logs.mean(axis=1) - factor * scatter <= 12 - 3 * x.mean() - 0.2 * stats.norm.ppf(0.95)
+    assert safe.mean() == pytest.approx(0.95, abs=0.002)

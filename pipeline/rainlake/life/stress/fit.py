@@ -95,7 +95,7 @@ def fit_curve(
     if line.slope >= 0 or np.ptp(lives) == 0:
         raise DataError("Life does not fall as stress rises in these tests, so no curve fits.")
     broken = levels[~unbroken]
-    factor = tolerance_factor(len(broken), survival, confidence)
+    factor = tolerance_factor(len(broken), len(broken) - 2, survival, confidence)
     return Fit(
         mean=_curve(model, stress, line.intercept, line.slope),
         design=_curve(model, stress, line.intercept - factor * line.scatter, line.slope),

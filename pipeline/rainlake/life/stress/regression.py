@@ -27,10 +27,13 @@ def regress(x: NDArray, y: NDArray, censored: NDArray) -> Line:
     return _most_likely(x, y, censored, line) if censored.any() else line
 
 
-def tolerance_factor(n: int, survival: float, confidence: float) -> float:
-    """How many standard deviations below the mean of n values the one-sided limit lies."""
+def tolerance_factor(n: int, freedom: int, survival: float, confidence: float) -> float:
+    """How many standard deviations below the mean of n values the one-sided limit lies.
+
+    `freedom` is the degrees of freedom of that standard deviation.
+    """
     stats, root = require("scipy.stats", "fit"), math.sqrt(n)
-    return float(stats.nct.ppf(confidence, n - 1, stats.norm.ppf(survival) * root)) / root
+    return float(stats.nct.ppf(confidence, freedom, stats.norm.ppf(survival) * root)) / root
 
 
 def _least_squares(x: NDArray, y: NDArray) -> Line:
