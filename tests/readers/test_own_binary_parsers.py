@@ -121,3 +121,10 @@ def test_catman_is_refused_by_name(tmp_path):
     (path := tmp_path / "rig.bin").write_bytes(struct.pack("<hi", 5012, 64) + bytes(64))
     with pytest.raises(DataError, match=r"catman.*Export it"):
         load(path)
+
+
+def test_hawc2_text_with_a_fortran_exponent(tmp_path):
+    dat = write_hawc2(tmp_path, "ASCII")
+    first, *rest = dat.read_text().splitlines(keepends=True)
+    dat.write_text("".join([f"{first.split()[0]} 1.23456-101 -2.5+100\n", *rest]))
+    assert [values[0] for values in load(dat).values.values()] == [1.23456e-101, -2.5e100]

@@ -234,6 +234,13 @@ def test_toa5(read):
     assert_array_equal(found.times, stamps("2026-01-01T23:59:59.5", "2026-01-02"))
 
 
+@pytest.mark.parametrize("code", ["-7999", "-2147483648"])
+def test_campbells_codes_for_nan_are_missing_samples(read, code):
+    found = read(TOA5.replace('"NAN"', code))
+    assert_array_equal(found.channels["e(1)"], [1.5, NAN])
+    assert f"holds {code}" in found.notes
+
+
 def test_openfast(read):
     found = read(OPENFAST)
     assert (found.channels, found.units) == ({"RootMx": [12, -1.234e-101]}, {"RootMx": "kN-m"})

@@ -17,6 +17,8 @@ from rainlake.readers.channel_names import distinct
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.ticks import evenly_spaced
 
+# Fortran drops the E before an exponent of three digits: 1.23456-101.
+_BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[-+]\d{3}(?!\S))")
 _HEADING = re.compile(rb"Scans +Channels +Time \[sec\] +Format")
 _SHAPE = re.compile(rb"\s+(\d{1,15}) +(\d{1,15}) +(\d+\.?\d*) +(BINARY|ASCII)\s", re.IGNORECASE)
 _NUMBER, _NAME, _UNIT = slice(0, 12), slice(12, 43), slice(43, 54)
@@ -93,6 +95,7 @@ def _layout(sel: bytes) -> _Layout:
 
 
 def _scales(factors: bytes, width: int) -> NDArray:
+    factors = _BARE_EXPONENT.sub(b"E", factors)
     # A number that is cut inside its exponent would still parse.
     words = re.findall(rb"(?<!\S)[-+]?\d*\.\d+[Ee][-+]\d{2,3}(?!\S)", factors)
     scales = [float(word) for word in words]
@@ -121,7 +124,8 @@ def _ascii_tables(stream: BinaryIO, layout: _Layout, note: Note) -> Iterator[tup
         if len(lines) < len(span) or not lines[-1].endswith(b"\n"):
             raise damaged(f"the .dat file ends before its {layout.rows:,} scans do")
         try:
-            table = np.loadtxt(lines, comments=None, ndmin=2, encoding="latin-1")
+            text = _BARE_EXPONENT.sub(b"E", b"".join(lines)).splitlines()
+            table = np.loadtxt(text, comments=None, ndmin=2, encoding="latin-1")
         except ValueError as error:
             raise damaged(f"from line {span.start + 1:,} of the .dat file on, {error}") from None
         if table.shape != (len(span), width):

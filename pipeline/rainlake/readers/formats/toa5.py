@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from rainlake.errors import DataError
-from rainlake.readers.recording import Block, Source
+from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.text.decoding import opening
 
 _SIGNATURE = re.compile(r'"?TOA5"?([,;\t])')
+_NAN_CODES = -7999, -2147483648  # in the logger's two-byte floats and in its integers
 
 
 def recognises(head: bytes, path: Path) -> bool:
@@ -28,4 +32,17 @@ def read(source: Source) -> Iterator[Block]:
         names, units = (split(text, signature[1]) for _, text in filled[1:3])
         return Header(names, units, tuple(number for number, _ in filled))
 
-    return blocks(open_text(source, header))
+    return _without_codes(blocks(open_text(source, header)), source.note)
+
+
+def _without_codes(blocks: Iterator[Block], note: Note) -> Iterator[Block]:
+    noted: set[tuple[str, int]] = set()
+    for block in blocks:
+        channels = dict(block.channels)
+        for name, code in product(channels, _NAN_CODES):
+            if (found := channels[name] == code).any():
+                channels[name] = np.where(found, np.nan, channels[name])
+                if (name, code) not in noted:
+                    note(f"{name!r} holds {code}, Campbell's code for NAN. It counts as missing.")
+                noted.add((name, code))
+        yield Block(channels, block.times, block.units)
