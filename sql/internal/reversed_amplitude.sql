@@ -7,7 +7,8 @@ create macro internal.reversed_amplitude(rule, a, mean, constant) as
         when rule = 'fkm' and mean <= a then a + constant * greatest(mean, -a)
         when rule = 'fkm'
             then (1 + constant) * (3 * a + constant * least(mean, 3 * a)) / (3 + constant)
-        when mean >= constant then 'infinity'::double
-        when rule = 'gerber' then a / (1 - (greatest(mean, 0) / constant) ** 2)
-        else a / (1 - mean / constant)
+        when rule = 'gerber' and mean < constant then a / (1 - (greatest(mean, 0) / constant) ** 2)
+        when rule in ('goodman', 'soderberg', 'morrow', 'gerber')
+            then if(mean >= constant, 'infinity'::double, a / (1 - mean / constant))
+        else error('There is no mean-stress rule ' || coalesce(rule, 'NULL'))
     end;

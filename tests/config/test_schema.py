@@ -43,3 +43,8 @@ def test_a_pattern_that_matches_nothing_stops_the_run(fleet):
         fleet.run('[[channels]]\nmatch = "*/strian"')
     assert not fleet.stamps("cycles")
     assert fleet.run('[[channels]]\nmatch = "*/strian"\noptional = true').partitions == 1
+
+
+def test_a_config_that_is_nested_too_deeply():
+    with pytest.raises(RainlakeError, match="too deeply"):
+        Config("a = " + "[" * 3000 + "]" * 3000)

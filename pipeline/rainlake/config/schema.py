@@ -66,6 +66,8 @@ class Config:
         except tomllib.TOMLDecodeError as error:
             hint = 'Text needs "straight quotes", and numbers a decimal point.'
             raise UsageError(f"{name} is not valid TOML: {error}. {hint}") from None
+        except RecursionError:
+            raise UsageError(f"{name} nests arrays or tables too deeply. Flatten them.") from None
         except UsageError as error:
             raise UsageError(f"{name}: {error}") from None
 
