@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 
 from fleet import WELD, Fleet, assert_same, clock, expected_cycles, noise
 from rainlake import RainlakeError
+from rainlake.run import job
 
 TIMES, X = clock(24 * 30), noise(24 * 30)
 
@@ -45,3 +46,23 @@ def test_a_scheduler_that_does_not_answer(fleet, monkeypatch):
     with socket.socket() as unused, pytest.raises(RainlakeError, match="No Dask scheduler"):
         unused.bind(("127.0.0.1", 0))
         fleet.run(scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+def test_a_cluster_that_loses_its_last_worker(fleet, monkeypatch):
+    monkeypatch.setattr("rainlake.run.workers._RETURN_SECONDS", 0.2)
+    monkeypatch.setattr("rainlake.run.execute._CHECK_SECONDS", 0.1)
+    fleet.put("0", TIMES[:9], x=X[:9])
+    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    with LocalCluster(n_workers=1, protocol="tcp", **options) as cluster:
+        keep = job.keep_config
+
+        def without_workers(*arguments):  # once the run has connected
+            cluster.scale(0)
+            while cluster.scheduler.workers:
+                time.sleep(0.01)
+            keep(*arguments)
+
+        monkeypatch.setattr(job, "keep_config", without_workers)
+        with pytest.raises(RainlakeError, match="lost all its workers"):
+            fleet.run(scheduler=cluster.scheduler_address)
+        assert fleet.run().partitions == 1

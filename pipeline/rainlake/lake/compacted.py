@@ -73,7 +73,9 @@ def originals_of(lake: Store, path: str) -> list[str]:
 @contextmanager
 def opened(lake: Store, path: str) -> Iterator[pq.ParquetFile]:
     with lake.open(path) as source:
-        yield pq.ParquetFile(source, buffer_size=2**20, pre_buffer=False)
+        yield pq.ParquetFile(
+            source, buffer_size=2**20, pre_buffer=False, page_checksum_verification=True
+        )
 
 
 def _origins(file: pq.ParquetFile) -> Origins:
@@ -102,8 +104,7 @@ def _without(lake: Store, path: str, origins: Origins, names: set[str]) -> Itera
 def _write(
     lake: Store, path: str, schema: pa.Schema, origins: Origins, batches: Iterable[pa.RecordBatch]
 ) -> int:
-    # Other metadata, such as the index of a pandas frame, would no longer be true of the rows.
-    schema = schema.with_metadata({_ORIGINS: json.dumps(origins)})
+    schema = schema.with_metadata((schema.metadata or {}) | {_ORIGINS: json.dumps(origins)})
     rising = [f.name for f in schema if pa.types.is_timestamp(f.type) or f.type == pa.int64()]
     with (
         lake.create(path) as draft,
@@ -114,6 +115,7 @@ def _write(
             use_dictionary=[name for name in schema.names if name not in rising],
             column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
             write_statistics=rising,
+            write_page_checksum=True,
         ) as writer,
     ):
         waiting, rows = [], 0

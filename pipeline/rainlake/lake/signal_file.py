@@ -17,7 +17,13 @@ from rainlake.lake import paths
 from rainlake.lake.ledger import SignalFile
 from rainlake.lake.signals import Signals
 from rainlake.lake.tables import ROW_GROUP, numbers, rows_by_name
-from rainlake.readers.table.columns import as_floats, fits_float32, is_numeric, unit_of
+from rainlake.readers.table.columns import (
+    as_floats,
+    fits_float32,
+    index_columns,
+    is_numeric,
+    unit_of,
+)
 from rainlake.readers.ticks import elapsed
 from rainlake.storage.store import Stamp
 
@@ -84,7 +90,7 @@ class SignalReader:
                 metadata=self._file.metadata, read_dictionary=[self._channel_column]
             )
         else:
-            skipped = (self._time, *folders, "__index_level_0__")
+            skipped = (self._time, *folders, *index_columns(schema))
             fields = [
                 f for f in schema if f.name not in skipped and not _any(layout.ignore, f.name)
             ]
@@ -178,7 +184,8 @@ class SignalReader:
 
     def _open(self, **options: object) -> pq.ParquetFile:
         # A buffered stream decodes a row group of any size in bounded memory.
-        return pq.ParquetFile(self._source, buffer_size=2**20, pre_buffer=False, **options)
+        options |= {"buffer_size": 2**20, "pre_buffer": False, "page_checksum_verification": True}
+        return pq.ParquetFile(self._source, **options)
 
     def _groups(self) -> list[int]:
         metadata = self._file.metadata

@@ -1,6 +1,7 @@
 """Finds the signal files: the lake's own, and a user's that are counted in place."""
 
 import logging
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +13,10 @@ from rainlake.storage.store import Stamp, Store
 log = logging.getLogger("rainlake")
 
 _IN_PLACE = "./"
-_SUFFIXES = (".parquet", ".pq", ".parq")
+_PARQUET = re.compile(
+    r"\.(parquet|pq|parq)(\.(gzip|gz|snappy|zstd|zst|lz4|brotli|br))?$", re.IGNORECASE
+)
+_NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Signals:
             folder, _, name = path.rpartition("/")
             asset = asset_in(folder)
             # Hive gives its files no suffix.
-            if name.lower().endswith(_SUFFIXES) or (asset and "." not in name):
+            if _PARQUET.search(name) or (asset and "." not in name):
                 assets[asset][path] = stamp
             elif asset:
                 others.append(path)
@@ -56,5 +60,7 @@ class Signals:
         return assets
 
     def _asset_in(self, folder: str) -> str | None:
-        folders = paths.partition_values(f"{folder}/")
+        # Hive writes this for rows without a value. Rainlake escapes an asset of that name.
+        named = (each for each in folder.split("/") if not each.endswith(f"={_NULL}"))
+        folders = paths.partition_values("/".join([*named, ""]))
         return folders.get(self.layout.asset_partition) or folders.get("asset") or None

@@ -22,6 +22,7 @@ from rainlake.run.workers import Workers
 
 log = logging.getLogger("rainlake")
 
+_CHECK_SECONDS = 2.0
 SAMPLES_A_SHARE = 10**7
 """A share of a day with fewer samples than this is not worth its own files."""
 
@@ -65,7 +66,9 @@ class Execution:
                 running[self._workers.executor.submit(perform, task)] = task
             assemblies = sum(map(bool, self._left.values()))
             progress(done, done + len(running) + len(self._queue) + assemblies)
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            while not (ended := wait(running, _CHECK_SECONDS, FIRST_COMPLETED).done):
+                self._workers.check()
+            for future in ended:
                 task, done = running.pop(future), done + 1
                 if isinstance(task, DayTask):
                     self._day_done(task, future)

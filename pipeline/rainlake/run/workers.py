@@ -1,12 +1,13 @@
 """Where a run's tasks execute."""
 
 import ctypes
+import math
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import (
     BrokenExecutor,
     CancelledError,
@@ -14,13 +15,17 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from rainlake.errors import DataError, UsageError, require
 from rainlake.version import __version__
 
 _CONNECT_SECONDS = 20
+_RETURN_SECONDS = 120
+"""How long a cluster may be without any worker."""
+_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 class Workers(NamedTuple):
@@ -28,10 +33,32 @@ class Workers(NamedTuple):
     size: int
     stop: threading.Event | None = None
     """Set when tasks should give up. Workers that can be killed need none."""
+    check: Callable[[], None] = lambda: None
+    """Called while no task ends. Raises if none ever will."""
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if sys.platform != "linux":
+        return os.cpu_count() or 1
+    return min([len(os.sched_getaffinity(0)), *_quotas()])
+
+
+def _quotas() -> Iterator[int]:
+    """The cores that this process's control groups allow, as in a container."""
+    with suppress(OSError):
+        for line in _OWN_GROUPS.read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if controllers and "cpu" not in controllers.split(","):
+                continue
+            # Version 2 has one tree and one file. Version 1 has a tree for each controller.
+            files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
+            group = Path(name.lstrip("/"))
+            for folder in (_GROUPS / controllers / each for each in (group, *group.parents)):
+                with suppress(OSError, ValueError):  # no such file, or "max"
+                    text = " ".join((folder / file).read_text() for file in files)
+                    quota, period = map(int, text.split())
+                    if quota > 0:
+                        yield math.ceil(quota / period)
 
 
 @contextmanager
@@ -97,10 +124,18 @@ def cluster(address: str, size: int | None) -> Iterator[Workers]:
             raise UsageError(f"{address} has no workers on which Rainlake is installed.") from None
         if versions != {_version()}:
             raise UsageError(f"The workers of {address} must all have Rainlake {_version()}.")
+
+        def check() -> None:
+            try:
+                client.wait_for_workers(1, timeout=_RETURN_SECONDS)
+            except OSError:  # a time-out is one too
+                raise DataError(
+                    f"{address} has lost all its workers. Finished work is kept."
+                ) from None
+
         try:
-            yield Workers(
-                client.get_executor(pure=False), size or 2 * sum(client.nthreads().values())
-            )
+            size = size or 2 * sum(client.nthreads().values())
+            yield Workers(client.get_executor(pure=False), size, check=check)
         except (dask.KilledWorker, CancelledError):
             raise DataError("The cluster lost a task for good. Finished work is kept.") from None
 

@@ -12,7 +12,7 @@ from rainlake.errors import DataError
 from rainlake.readers.binary_file import check_width
 from rainlake.readers.channel_names import distinct, names_a_counter, note_left_out
 from rainlake.readers.recording import Block, Source
-from rainlake.readers.table.columns import as_floats, is_numeric, unit_of
+from rainlake.readers.table.columns import as_floats, index_columns, is_numeric, unit_of
 from rainlake.readers.table.typed_time import TimeConverter, find_time, is_text
 
 _CHANNEL_COLUMNS = "channel", "channel_name", "channel_id", "sensor", "sensor_id", "signal", "tag"
@@ -51,10 +51,9 @@ def _named(schema: pa.Schema, *names: str) -> pa.Field | None:
 
 def _key_columns(schema: pa.Schema, path: Path) -> set[str]:
     """The columns of a pandas index, and those that Hive folders repeat."""
-    index = (schema.pandas_metadata or {}).get("index_columns", [])
     folders = path.absolute().parent.parts
     partitions = {folder.partition("=")[0] for folder in folders if "=" in folder}
-    return partitions | {name for name in index if isinstance(name, str)}
+    return partitions | index_columns(schema)
 
 
 def _channel_column(schema: pa.Schema) -> pa.Field | None:

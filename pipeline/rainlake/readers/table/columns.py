@@ -1,5 +1,7 @@
 """Arrow columns as samples: which count as numbers, their units, and their float form."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
@@ -29,3 +31,12 @@ def as_floats(column: pa.Array) -> NDArray:
     if column.null_count and pa.types.is_integer(column.type):
         as_samples(column.drop_null().to_numpy())  # refuses those that floats cannot hold
     return as_samples(column.to_numpy(zero_copy_only=False))
+
+
+def index_columns(schema: pa.Schema) -> set[str]:
+    """Those in which pandas or Dask stored a frame's index."""
+    index = (schema.pandas_metadata or {}).get("index_columns", [])
+    unnamed = re.compile(r"__index_level_\d+__|__null_dask_index__")
+    return {name for name in index if isinstance(name, str)} | set(
+        filter(unnamed.fullmatch, schema.names)
+    )

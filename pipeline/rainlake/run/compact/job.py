@@ -125,7 +125,7 @@ class _Compaction:
                     path = self._new_path()
                     new = compress_cycles(self._lake, old, ledger.value_type, path, check_stop)
                     found.cycles[key] = old, new
-        except (DataError, FileNotFoundError, pa.ArrowException) as error:
+        except (DataError, OSError, pa.ArrowException) as error:
             stamps = {r.path: r.stamp for key, r in ledger.results.items() if key.day == day}
             stamps |= {p: s for p, s in ledger.counted[day].files.items() if p in self._listing}
             # A run or an ingest may have replaced a file meanwhile, which is no fault.

@@ -11,6 +11,7 @@ from rainlake.lake.compacted import PREFIX, is_compacted, opened
 from rainlake.lake.ledger import Ledger, digest
 from rainlake.lake.signal_file import SignalReader, errors_for_file
 from rainlake.lake.signals import Signals
+from rainlake.readers.table.columns import index_columns
 from rainlake.storage.common import Stamp
 
 
@@ -39,8 +40,10 @@ def groups_on(
         with errors_for_file(path), opened(signals.lake, path) as file:
             schema = file.schema_arrow
         columns = tuple((f.name, f.type, f.nullable, str(f.metadata)) for f in schema)
-        alike[columns, _meaningful_folders(path, schema.names)].append(path)
-    for (_, folders), files in alike.items():
+        alike[
+            columns, frozenset(index_columns(schema)), _meaningful_folders(path, schema.names)
+        ].append(path)
+    for (*_, folders), files in alike.items():
         if len(files) > 1 or not is_compacted(files[0]):
             folder = posixpath.commonpath([posixpath.dirname(path) for path in files])
             folder = "/".join([folder, *(f for f in folders if f not in folder.split("/"))])
