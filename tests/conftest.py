@@ -1,5 +1,6 @@
 import logging
 import re
+import time
 import warnings
 from pathlib import Path
 from types import SimpleNamespace
@@ -77,6 +78,15 @@ def catalogue():
 def _no_catalogue(request, monkeypatch):
     if "catalogue" not in request.fixturenames:
         monkeypatch.setattr("rainlake.run.job.refresh_catalogue", lambda *_: None)
+        # Only a client of the catalogue needs a run to wait until its state is valid.
+        hasty = SimpleNamespace(time_ns=time.time_ns, sleep=lambda _: None)
+        monkeypatch.setattr("rainlake.lake.journal.time", hasty)
+
+
+@pytest.fixture(autouse=True)
+def _no_syncs(monkeypatch):
+    """No test cuts the power, and a run syncs hundreds of files."""
+    monkeypatch.setattr("os.fsync", lambda _: None)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -4,16 +4,13 @@ import errno
 import json
 import math
 import shutil
-import time
 from contextlib import suppress
-from types import SimpleNamespace
 
 import polars as pl
 import pyarrow.parquet as pq
 import pytest
 
 from fleet import Fleet
-from rainlake.lake import journal
 from rainlake.lake.missing import parse_ledger
 from rainlake.storage.store import LocalStore
 
@@ -83,23 +80,18 @@ def crash_at_every_step(
                 patch.setattr(LocalStore, name, failing(getattr(LocalStore, name)))
             job(twin)
 
-    with pytest.MonkeyPatch.context() as quick:
-        # No reader runs beside these jobs, and no power fails.
-        quick.setattr(journal, "_LEAD", 0)
-        quick.setattr(journal, "time", SimpleNamespace(time_ns=time.time_ns, sleep=lambda _: None))
-        quick.setattr("os.fsync", lambda _: None)
-        run(clean := copy("clean"))
-        states, wanted = (published(fleet), published(clean)), results(clean)
-        chosen = [n for n in range(len(steps)) if n % every == 0 or steps[n] != steps[n - 1]]
-        for step in chosen:
-            left[0], crashed = step, copy("crashed")
-            with suppress(OSError):  # a slow moment may have cost the clean job a second try
-                run(crashed)
-            assert_nothing_twice(crashed)
-            assert published(crashed) in states, step
-            meanwhile(crashed)
-            finish(crashed)
-            assert results(crashed) == wanted, step
-            assert not ledger_of(crashed).problems
-            shutil.rmtree(crashed.folder)
+    run(clean := copy("clean"))
+    states, wanted = (published(fleet), published(clean)), results(clean)
+    chosen = [n for n in range(len(steps)) if n % every == 0 or steps[n] != steps[n - 1]]
+    for step in chosen:
+        left[0], crashed = step, copy("crashed")
+        with suppress(OSError):  # a slow moment may have cost the clean job a second try
+            run(crashed)
+        assert_nothing_twice(crashed)
+        assert published(crashed) in states, step
+        meanwhile(crashed)
+        finish(crashed)
+        assert results(crashed) == wanted, step
+        assert not ledger_of(crashed).problems
+        shutil.rmtree(crashed.folder)
     return len(chosen)

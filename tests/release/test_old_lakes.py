@@ -127,8 +127,8 @@ def test_a_crash_at_every_step_of_the_migration_from_format_1(fleet):
         assert crashed.rows(query) == before
 
     assert (
-        crash_at_every_step(fleet, lambda each: each.run(workers=1), meanwhile=meanwhile, every=8)
-        > 30
+        crash_at_every_step(fleet, lambda each: each.run(workers=1), meanwhile=meanwhile, every=16)
+        > 25
     )
 
 

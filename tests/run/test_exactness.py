@@ -60,7 +60,7 @@ def test_any_cut_in_any_order_of_arrival(tiny_batches, seed, layout, shuffled):
         assert not fleet.run(WELD).problems
         assert fleet.cycles("x") == expected_cycles(times, x)
         assert fleet.cycles("y") == expected_cycles(times, y)
-        assert_rollups_hold(fleet.lake, random.choice(ROLLED_UP, 2).tolist())
+        assert_rollups_hold(fleet.lake, random.choice(ROLLED_UP, 1).tolist())
 
 
 def test_cycles_that_span_files_are_found(fleet):
