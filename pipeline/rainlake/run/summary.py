@@ -25,8 +25,12 @@ class RunSummary:
             done = f"Counted {samples} in {plural(self.partitions, 'partition')} of {assets}"
         else:
             done = f"Updated {assets}" if self.assets else "Nothing new"
-        failed = f"; {plural(len(self.problems), 'problem')}" if self.problems else ""
-        return f"{done}{failed} ({self.seconds:.1f} s)."
+        return summary_line(done, self.problems, self.seconds)
+
+
+def summary_line(done: str, problems: list[str], seconds: float) -> str:
+    failed = f"; {plural(len(problems), 'problem')}" if problems else ""
+    return f"{done}{failed} ({seconds:.1f} s)."
 
 
 class HasProblems(Protocol):

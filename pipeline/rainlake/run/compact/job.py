@@ -31,7 +31,7 @@ from rainlake.run.compact.signals import Group
 from rainlake.run.job import RunOptions, changing
 from rainlake.run.plan.survey import Stock
 from rainlake.run.publish import publish
-from rainlake.run.summary import report_problem
+from rainlake.run.summary import report_problem, summary_line
 from rainlake.run.tasks import Outcome, Staged, Task
 from rainlake.run.workers import threads
 from rainlake.storage.common import Stamp, size_of
@@ -60,8 +60,7 @@ class CompactSummary:
             files = plural(self.signal_files, "signal file"), plural(self.cycle_files, "cycle file")
             sizes = f"{self.bytes_before / 1e6:,.1f} MB to {self.bytes_after / 1e6:,.1f} MB"
             done = f"Compacted {' and '.join(files)} from {sizes}"
-        failed = f"; {plural(len(self.problems), 'problem')}" if self.problems else ""
-        return f"{done}{failed} ({self.seconds:.1f} s)."
+        return summary_line(done, self.problems, self.seconds)
 
 
 class _Day(NamedTuple):
