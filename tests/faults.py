@@ -3,6 +3,7 @@
 import errno
 import json
 import math
+import os
 import shutil
 from contextlib import suppress
 
@@ -13,6 +14,14 @@ import pytest
 from fleet import Fleet
 from rainlake.lake.missing import parse_ledger
 from rainlake.storage.store import LocalStore
+
+
+def decay(file):
+    """Change one bit of a file, and leave its size and time alone."""
+    data, status = bytearray(file.read_bytes()), file.stat()
+    data[200] ^= 1
+    file.write_bytes(data)
+    os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 def ledger_of(fleet):

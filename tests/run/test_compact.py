@@ -1,13 +1,12 @@
 """Compaction changes no value, and causes no recount."""
 
-import os
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from scipy import signal
 
+from faults import decay
 from fleet import DAY, HOUR, SECOND, START, WELD, clock, expected_cycles, noise, write
 from rainlake.run.compact import job
 
@@ -121,11 +120,7 @@ def test_a_run_during_a_compaction_wins(fleet, monkeypatch):
 def test_a_damaged_cycle_file_is_not_passed_off_as_sound(fleet):
     fleet.put("0", TIMES, x=X)
     fleet.run()
-    file = min(fleet.stamps("cycles"))
-    data, status = bytearray(file.read_bytes()), file.stat()
-    data[200] ^= 1
-    file.write_bytes(data)
-    os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
+    decay(min(fleet.stamps("cycles")))
     (problem,) = fleet.lake.compact().problems
     assert "--verify" in problem
     assert fleet.run(verify=True).partitions == 1

@@ -1,7 +1,6 @@
 """Whatever befalls a run, the next one gives the results of a clean one."""
 
 import errno
-import os
 import shutil
 import signal
 import subprocess
@@ -11,7 +10,7 @@ import time
 
 import pytest
 
-from faults import crash_at_every_step, ledger_of, results
+from faults import crash_at_every_step, decay, ledger_of, results
 from fleet import (
     DAY,
     SECOND,
@@ -47,7 +46,12 @@ def test_a_crash_at_every_step_of_an_append(fleet):
     fleet.put("old", TIMES[:6], x=X[:6])
     fleet.run(WELD)
     fleet.put("new", TIMES[6:12], x=X[6:12])
-    assert crash_at_every_step(fleet, lambda fleet: fleet.run(workers=1)) > 50
+
+    def meanwhile(crashed):
+        if list(crashed.path.glob("journal/*")):
+            assert crashed.lake.status()["status"].to_list() == ["unfinished"]
+
+    assert crash_at_every_step(fleet, lambda fleet: fleet.run(workers=1), meanwhile=meanwhile) > 50
 
 
 def test_a_crash_at_every_step_of_a_compaction(behind):
@@ -179,11 +183,7 @@ def test_damaged_results_are_rebuilt(behind, harm):
 
 def test_verify_finds_decay_that_left_the_file_time_alone(behind):
     behind.run()
-    file = min(behind.stamps("cycles"))
-    data, status = bytearray(file.read_bytes()), file.stat()
-    data[200] ^= 1
-    file.write_bytes(data)
-    os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
+    decay(min(behind.stamps("cycles")))
     assert (behind.run().partitions, behind.run(verify=True).partitions) == (0, 1)
 
 
