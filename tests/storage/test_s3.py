@@ -10,14 +10,16 @@ from types import SimpleNamespace
 from uuid import uuid4
 
 import duckdb
+import pyarrow as pa
 import pytest
+from deltalake import DeltaTable, write_deltalake
 from distributed import LocalCluster
 from moto.core import DEFAULT_ACCOUNT_ID
 from moto.s3.models import s3_backends
 from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import make_server
 
-from fleet import DAY, START, WELD, assert_same, clock, noise
+from fleet import DAY, START, WELD, assert_same, clock, expected_cycles, noise
 from fleet import write as write_signal
 from rainlake import Lake
 from rainlake.errors import DataError, UsageError
@@ -338,3 +340,22 @@ def test_a_server_that_needs_an_md5_for_bulk_deletes(front, store):
     write(store, "a/b", b"")
     store.clear("a")
     assert not store.list()
+
+
+def test_a_delta_table_is_read_through_its_log(bucket, fleet, tmp_path):
+    times, x, table = clock(20), noise(20), tmp_path / "table"
+    stamps = pa.array(times // 1000, pa.timestamp("us", "UTC"))
+    rows = pa.table({"time": stamps, "x": x, "asset": [ODD] * 20})
+    write_deltalake(table, rows, partition_by="asset")
+    DeltaTable(table).create_checkpoint()
+    DeltaTable(table).delete("x > 5")
+    for file in filter(Path.is_file, table.rglob("*")):
+        bucket.put(file.relative_to(tmp_path).as_posix(), file.read_bytes())
+    partition = next(table.glob("asset=*")).name
+    assert not fleet.run(signals=f"{bucket.url}/table").problems
+    assert fleet.cycles(asset=ODD) == expected_cycles(times[x <= 5], x[x <= 5])
+    summary = fleet.run(signals=f"{bucket.url}/table/{partition}")
+    assert (summary.partitions, summary.problems) == (0, [])
+    bucket.put("other/.hoodie/hoodie.properties")
+    with pytest.raises(UsageError, match="other holds an Apache Hudi table"):
+        fleet.run(signals=bucket.url)

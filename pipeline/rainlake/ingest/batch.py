@@ -11,7 +11,7 @@ from itertools import groupby
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, UsageError
 from rainlake.ingest.file import FileIngest, IngestOptions
-from rainlake.ingest.sources import find_sources
+from rainlake.ingest.sources import check_targets, find_sources
 from rainlake.ingest.timeline import parse_start
 from rainlake.lake import paths
 from rainlake.lake.info import read_info, update_info
@@ -68,6 +68,7 @@ def ingest(
 ) -> IngestSummary:
     sources = find_sources(arguments, asset)
     read_info(lake)
+    check_targets(lake, sources.values())
     summary = IngestSummary()
     with lake.lock("ingest", _WAIT_SECONDS):
         update_info(lake)

@@ -6,9 +6,12 @@ from pathlib import Path
 
 from rainlake.errors import UsageError
 from rainlake.lake import paths
+from rainlake.lake.table_formats import DELTA, DELTA_LOG, table_above
 from rainlake.readers.detect import is_companion
+from rainlake.storage.store import Store
 
-_LONGEST_NAME = 200  # as a path segment, within the 255 bytes that file systems allow
+_LONGEST_NAME = 194  # once escaped for a path, within the 255 bytes that file systems allow
+_TABLE_SUFFIXES = ".parquet", ".orc", ".avro"
 
 
 def find_sources(arguments: Iterable[str], asset: str | None) -> dict[Path, str]:
@@ -22,10 +25,39 @@ def find_sources(arguments: Iterable[str], asset: str | None) -> dict[Path, str]
         for file, default in files.items():
             in_path = paths.partition_values(file.absolute().as_posix()).get("asset")
             found.setdefault(file, (in_path or default) if asset is None else asset)
+    _refuse_tables(found)
     for name in set(found.values()):
-        if not name or len(paths.asset_key(name)) > _LONGEST_NAME:
-            raise UsageError(f"{name!r} is too short or long for an asset's name. Set --asset.")
+        if not name or len(paths.asset_key(name).removeprefix("asset=")) > _LONGEST_NAME:
+            raise UsageError(
+                f"{name!r} is too short or long for an asset's name. The limit is {_LONGEST_NAME} "
+                "characters, of which a space takes 3 and a letter such as ü takes 6. Set --asset."
+            )
     return {file: name for file, name in found.items() if not is_companion(file, found)}
+
+
+def check_targets(lake: Store, assets: Iterable[str]) -> None:
+    """No log would name the files that an ingest writes into a table, so they would never count."""
+    folders = {f"{paths.SIGNALS}/{paths.asset_key(asset)}" for asset in assets}
+    for folder in (paths.SIGNALS, *sorted(folders)):
+        if lake.has_folder(f"{folder}/{DELTA_LOG}"):
+            raise UsageError(
+                f"{lake.url}/{folder} is a Delta table, to which ingest cannot add. Append the "
+                "rows with a Delta writer, or move the table out and give it with --signals."
+            )
+
+
+def _refuse_tables(files: Iterable[Path]) -> None:
+    """Also if the files were named one by one, as a shell does with a glob."""
+    one_a_folder = {file.parent: file for file in files if file.suffix in _TABLE_SUFFIXES}
+    for file in one_a_folder.values():
+        if not (table := table_above(str(file))):
+            continue
+        if table.format != DELTA:
+            raise table.refusal()
+        raise UsageError(
+            f"{file} belongs to the Delta table {table.url}, whose files may hold deleted rows. "
+            "Count the table with `rainlake run --signals`, or export its current rows."
+        )
 
 
 def _expand(argument: str) -> Iterator[tuple[Path, str]]:

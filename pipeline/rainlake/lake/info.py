@@ -45,10 +45,16 @@ def update_info(lake: Store, *, signals: Store | None = None, **entries: Any) ->
         write(lake, paths.INFO, json.dumps(info, indent=2).encode())
 
 
+def remembered_signals(lake: Store) -> Store | None:
+    """The signals that the last run counted in place."""
+    if not (url := read_info(lake).get("signals")):
+        return None
+    return open_store(url if "://" in lake.url + url else os.path.join(lake.url, url))
+
+
 def signals_in_place(lake: Store, given: Store | None) -> Store | None:
     """The signals outside the lake: those given, or else those that it remembers."""
-    if given is None and (url := read_info(lake).get("signals")):
-        given = open_store(url if "://" in lake.url + url else os.path.join(lake.url, url))
+    given = given or remembered_signals(lake)
     if given is None or given.url == f"{lake.url}/{paths.SIGNALS}":
         return None
     if f"{lake.url}/".startswith(f"{given.url}/"):

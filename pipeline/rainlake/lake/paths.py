@@ -22,6 +22,9 @@ JOURNALS = "journal"
 JOURNAL = f"{JOURNALS}/steps.json"
 CYCLE_SCHEMA = "schema/asset=none/0001-01-01.parquet"
 
+NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
+"""The value in the name of a key=value folder whose rows have none."""
+
 OPEN = "open"
 """The period of an asset's last day, and of all results that any new sample may change."""
 CLOSED = "closed"
@@ -93,7 +96,7 @@ def empty_table(table: str) -> str:
 def asset_key(asset: str) -> str:
     """An asset's name as one safe Hive path segment."""
     name = quote(asset, safe="")
-    if name.upper() in ("NULL", "__HIVE_DEFAULT_PARTITION__"):  # readers take these for no value
+    if name.upper() in ("NULL", NULL_PARTITION):  # readers take these for no value
         name = f"%{ord(name[0]):02X}{name[1:]}"
     return f"asset={name[:-1]}%2E" if name.endswith(".") else f"asset={name}"
 

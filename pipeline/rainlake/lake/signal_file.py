@@ -62,9 +62,8 @@ class SignalReader:
     """An open signal file. Use it inside `errors_for_file`."""
 
     def __init__(self, signals: Signals, path: str, stamp: Stamp) -> None:
-        store, inner = signals.locate(path)
         layout, folders = signals.layout, paths.partition_values(path)
-        self._stamp, self._source = stamp, store.open(inner, stamp)
+        self._stamp, self._source = stamp, signals.open(path, stamp)
         self._file = self._open()
         schema = self._file.schema_arrow
         if len(set(schema.names)) < len(schema):

@@ -1,7 +1,7 @@
 """What the local store and the S3 store both use."""
 
 import os
-from typing import IO
+from typing import IO, NamedTuple
 
 import xxhash
 
@@ -9,6 +9,16 @@ from rainlake.errors import DataError
 
 Stamp = str
 """A file's size and version as "size:version". It changes whenever the file does."""
+
+
+class Tree(NamedTuple):
+    """What lies below a folder."""
+
+    files: dict[str, Stamp]
+    hidden: list[str]
+    """The files and folders that were passed over, as their names start with . or _."""
+    links: list[str]
+    """The folders that are symbolic links. They were followed."""
 
 
 def size_of(stamp: Stamp) -> int:

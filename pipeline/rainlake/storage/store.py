@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Protocol
 import xxhash
 
 from rainlake.errors import UsageError, require
-from rainlake.storage.common import Draft, Stamp, busy
+from rainlake.storage.common import Draft, Stamp, Tree, busy
 
 if TYPE_CHECKING:
     import duckdb
@@ -35,6 +35,12 @@ class Store(Protocol):
 
     def list(self, folder: str = "") -> dict[str, Stamp]:
         """Every file below a folder, except where a name starts with a dot or an underscore."""
+
+    def walk(self, folder: str = "") -> Tree:
+        """The files of `list`, and what else it meets on its way."""
+
+    def has_folder(self, folder: str) -> bool:
+        """On S3, whether any object lies below it."""
 
     def stamp(self, path: str) -> Stamp | None:
         """None if there is no such file."""
@@ -87,27 +93,40 @@ def open_store(url: str | os.PathLike[str]) -> Store:
     return S3Store(text)
 
 
+def real_url(url: str) -> str:
+    """A store's URL without symbolic links."""
+    return url if "://" in url else Path(url).resolve().as_posix()
+
+
 class LocalStore:
     def __init__(self, url: str) -> None:
         self.url = url
 
     def list(self, folder: str = "") -> dict[str, Stamp]:
-        found = {}
+        return self.walk(folder).files
+
+    def walk(self, folder: str = "") -> Tree:
+        found, hidden, links = tree = Tree({}, [], [])
         folders = [f"{folder}/" if folder else ""]
         while folders:
             prefix = folders.pop()
             with suppress(FileNotFoundError), os.scandir(f"{self.url}/{prefix}") as entries:
                 for entry in entries:
                     if entry.name[0] in "._":
+                        hidden.append(prefix + entry.name)
                         continue
                     if entry.is_dir():
                         folders.append(f"{prefix}{entry.name}/")
+                        links += [prefix + entry.name] if entry.is_symlink() else []
                         continue
                     try:
                         found[prefix + entry.name] = stamp_of(entry.stat())
                     except FileNotFoundError:
                         continue
-        return found
+        return tree
+
+    def has_folder(self, folder: str) -> bool:
+        return os.path.isdir(self._file(folder))
 
     def stamp(self, path: str) -> Stamp | None:
         try:

@@ -101,7 +101,7 @@ class _Compaction:
             self._lake.clear(paths.COMPACTING)  # a journal that needed it has been finished
             for ledger in stock.ledgers.values():
                 ledger.load(self._lake, ledger.months)
-        self._listing, today = self._lake.list(paths.SIGNALS), day_name(time.time_ns() // DAY)
+        self._listing, today = self._signals.own_files(), day_name(time.time_ns() // DAY)
         for ledger in stock.ledgers.values():
             self._emptied |= signal_files.emptied_files(ledger, self._listing)
         return [

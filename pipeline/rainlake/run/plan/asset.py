@@ -104,7 +104,7 @@ class _Planner:
     def plan_day(self, day: str) -> None:
         files, plan = self._files, self.plan
         before = self._old.counted.get(day, CountedDay({}, LOST))
-        gone = {p: s for p, s in before.files.items() if p not in self._listed and not self._prune}
+        gone = {} if self._prune else self._listed.archived(before.files)  # type: ignore[attr-defined]
         own = self.on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
         margin = self._recipe(own)[0].margin
         inputs = own | self._neighbours(day, margin) if margin else own

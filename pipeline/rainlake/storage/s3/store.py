@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Self
 
 from rainlake.errors import UsageError, require
-from rainlake.storage.common import Draft, Stamp, busy, size_of
+from rainlake.storage.common import Draft, Stamp, Tree, busy, size_of
 from rainlake.storage.s3 import writing
 from rainlake.storage.s3.client import on_object
 from rainlake.storage.s3.lease import Lease
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 # Hidden names, and the empty objects with which consoles and Hadoop mark folders.
-_NOT_A_FILE = re.compile(r"(^|/)([._]|$)|_\$folder\$$")
+_NOT_A_FILE = re.compile(r"(^|/)((?P<hidden>[._][^/]*)|$)|_\$folder\$$")
 
 
 class S3Store:
@@ -30,12 +30,20 @@ class S3Store:
         return type(self), (self.url,)
 
     def list(self, folder: str = "") -> dict[str, Stamp]:
+        return self.walk(folder).files
+
+    def walk(self, folder: str = "") -> Tree:
         prefix = f"{folder}/" if folder else ""
-        return {
-            prefix + rest: _stamp(version)
-            for rest, version in listing(self._object(prefix))
-            if not _NOT_A_FILE.search(rest)
-        }
+        files, hidden = {}, set()
+        for rest, version in listing(self._object(prefix)):
+            if not (other := _NOT_A_FILE.search(rest)):
+                files[prefix + rest] = _stamp(version)
+            elif other["hidden"]:
+                hidden.add(prefix + rest[: other.end()])
+        return Tree(files, sorted(hidden), [])
+
+    def has_folder(self, folder: str) -> bool:
+        return any(listing(self._object(f"{folder}/")))
 
     def stamp(self, path: str) -> Stamp | None:
         try:
