@@ -66,6 +66,77 @@ def test_tdms_with_only_some_start_times_has_no_clock(tmp_path):
     assert seconds(found.times["a"]) == seconds(found.times["b"]) == RAMP.tolist()
 
 
+def segments(folder, *properties):
+    """One channel with four samples in each segment."""
+    return write_tdms(folder, *(("g", "F", RAMP[:4], each) for each in properties))
+
+
+def starting(second):
+    return {"wf_start_time": START + np.timedelta64(int(1000 * second), "ms")}
+
+
+@pytest.mark.parametrize(
+    ("later", "firsts", "note"),
+    [
+        ([starting(3600), {}], [3600, 3604], "pauses"),
+        ([starting(0), starting(0)], [4, 8], ""),
+        ([starting(4.2), starting(7.9)], [4, 8], ""),
+        ([starting(2), starting(60)], [4, 60], "taken to follow"),
+        ([{"wf_start_offset": 10.0}, {"wf_start_offset": 20.0}], [10, 20], "pauses"),
+    ],
+)
+def test_tdms_segments_may_state_their_own_start(tmp_path, later, firsts, note):
+    first = starting(0) | {"wf_increment": 1.0, "wf_start_offset": 0.0}
+    found = load(segments(tmp_path, first, *later))
+    assert seconds(found.times["F"] - START) == [t + n for t in (0, *firsts) for n in range(4)]
+    assert note in found.notes and bool(note) == bool(found.notes)
+
+
+def test_tdms_segments_may_state_their_own_step(tmp_path):
+    found = load(segments(tmp_path, {"wf_increment": 1.0}, {"wf_increment": 0.5}))
+    assert seconds(found.times["F"]) == [0, 1, 2, 3, 4, 4.5, 5, 5.5]
+
+
+@pytest.mark.parametrize("before", [{}, starting(-60), {"wf_start_time": np.datetime64(0, "s")}])
+def test_tdms_start_may_be_set_after_the_samples(tmp_path, before):
+    samples = "g", "F", RAMP, before | {"wf_increment": 1.0}
+    found = load(write_tdms(tmp_path, samples, ("g", "F", RAMP[:0], starting(0))))
+    assert seconds(found.times["F"] - START) == RAMP.tolist()
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "message"),
+    [
+        (starting(60), starting(0), "goes back by 60 s after 4 samples"),
+        ({"unit_string": "kN"}, {"unit_string": "N"}, "unit_string from kN to N"),
+        ({"NI_Scale[1]_Linear_Slope": 1.0}, {"NI_Scale[1]_Linear_Slope": 2.0}, "Slope from 1.0"),
+    ],
+)
+def test_tdms_segments_that_disagree_are_refused(tmp_path, first, second, message):
+    with pytest.raises(DataError, match=message):
+        load(
+            segments(tmp_path, first | {"wf_increment": 1.0, "NI_Scaling_Status": "scaled"}, second)
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "stated", "options", "step"),
+    [
+        ("ColTime", {}, {}, 2),
+        ("rig_time_ms", {}, {}, 0.002),
+        ("X", {"unit_string": "min"}, {}, 120),
+        ("X", {}, {"time_column": "X"}, 2),
+    ],
+)
+def test_tdms_groups_may_name_their_time_differently(tmp_path, name, stated, options, step):
+    one = ("1", "Time", RAMP), ("1", "F", RAMP)
+    other = ("2", name, 2 * RAMP, stated), ("2", "rise_time", RAMP % 3), ("2", "M", RAMP)
+    found = load(write_tdms(tmp_path, *one, *other), **options)
+    assert list(found.values) == ["F", "rise_time", "M"]
+    assert seconds(found.times["F"]) == RAMP.tolist()
+    assert seconds(found.times["M"]) == pytest.approx(step * RAMP)
+
+
 def test_tdms_with_an_unknown_scale_is_not_read_raw(tmp_path):
     scale = {"NI_Number_Of_Scales": 1, "NI_Scale[0]_Scale_Type": "Novel"}
     with pytest.raises(DataError, match="Novel"):

@@ -3,7 +3,8 @@
 import struct
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,24 +16,14 @@ from rainlake.errors import DataError, require
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, spans
 from rainlake.readers.channel_names import distinct, listing, names_a_counter, note_left_out
 from rainlake.readers.complaints import refusing_complaints
+from rainlake.readers.formats import tdms_waveform
+from rainlake.readers.formats.tdms_waveform import History, Waveform
 from rainlake.readers.recording import Block, Note, Source
-from rainlake.readers.table.typed_time import TimeConverter, find_time
-from rainlake.readers.ticks import after, evenly_spaced
+from rainlake.readers.table.typed_time import TimeConverter, find_time, hints_at_time
 
 _DATA_TAG, _INDEX_TAG = b"TDSm", b"TDSh"
 _LEAD_IN_BYTES, _BIG_ENDIAN = 28, 1 << 6
 _LOGGERS = ["nptdms.reader", "nptdms.scaling", "nptdms.tdms_segment"]
-_FIRST_REAL_START = np.datetime64("1971-01-01")  # an unset start is the epoch of 1904 or 1970
-
-
-class _Waveform(NamedTuple):
-    step: float
-    offset: float
-    start: int | None
-
-    def times(self, rows: range) -> NDArray:
-        times = evenly_spaced(rows, self.step, self.offset)
-        return times if self.start is None else after(self.start, times)
 
 
 class _TimeChannel(NamedTuple):
@@ -48,7 +39,7 @@ class _Group:
     """Channels of one length that share their times."""
 
     channels: list[Any]
-    timing: _Waveform | _TimeChannel | None
+    timing: Waveform | _TimeChannel | None
 
     @property
     def has_clock(self) -> bool:
@@ -66,13 +57,18 @@ def data_file(path: Path) -> Path | None:
 
 def read(source: Source) -> Iterator[Block]:
     nptdms = require("nptdms", "tdms")
+    source = replace(source, note=cache(source.note))  # many channels may give the same note
     # Given a stream, npTDMS does not consult an index file, which may be stale.
     with source.path.open("rb") as stream:
-        _check_segments(BinaryFile(stream))
-        stream.seek(0)
+        marks = tdms_waveform.PROPERTY_MARKS
+        stating = sum(
+            any(m in each for m in marks) for each in _segment_headers(BinaryFile(stream))
+        )
         with refusing_complaints(_LOGGERS, "Unsupported scale|not a multiple"):
+            histories = tdms_waveform.read_histories(stream) if stating > 1 else {}
+            stream.seek(0)
             file = nptdms.TdmsFile.open(stream)  # its channels read through it
-            groups = _timed_if_any(_groups(file, source), source.note)
+            groups = _timed_if_any(_groups(file, histories, source), source.note)
         channels = [channel for group in groups for channel in group.channels]
         check_width(len(channels))
         names = distinct([c.name for c in channels], source.note, [c.group_name for c in channels])
@@ -96,32 +92,37 @@ def _blocks(group: _Group, name_of: dict[str, str], keep_clock: bool) -> Iterato
         yield Block(samples, times, units)
 
 
-def _check_segments(file: BinaryFile) -> None:
-    """npTDMS would read a cut file up to the cut."""
+def _segment_headers(file: BinaryFile) -> Iterator[bytes]:
+    """The metadata of each. Refuses a cut file, which npTDMS would read up to the cut."""
     while file.position < file.size:
         tag, contents, lengths = struct.unpack("<4sI4x16s", file.take(_LEAD_IN_BYTES))
         if tag == _INDEX_TAG:
             raise DataError("this is only the index of a TDMS file. Name the .tdms file.")
-        length, _ = struct.unpack(">QQ" if contents & _BIG_ENDIAN else "<QQ", lengths)
+        length, header = struct.unpack(">QQ" if contents & _BIG_ENDIAN else "<QQ", lengths)
         if tag != _DATA_TAG or length == 2**64 - 1:
             raise damaged(f"the segment at byte {file.position - _LEAD_IN_BYTES:,} is unfinished")
-        file.must_reach(file.position + length)
-        file.seek(file.position + length)
+        file.must_reach(end := file.position + length)
+        yield file.take(min(header, length))
+        file.seek(end)
 
 
-def _groups(file: Any, source: Source) -> list[_Group]:
+def _groups(file: Any, histories: dict[str, History], source: Source) -> list[_Group]:
     groups, left_out = [], []
+    names = {channel.name for stored in file.groups() for channel in stored.channels()}
     for stored in file.groups():
         usable = [c for c in stored.channels() if len(c) and c.dtype.kind in "iufbM"]
-        time = _time_channel(usable, source)
+        time = _time_channel(usable, names, source)
         alike = defaultdict(list)
         for channel in stored.channels():
             if time and channel is time.channel:
                 continue
             kind = channel.dtype.kind if len(channel) else "empty"
             if kind in ("f", "b") or (kind in ("i", "u") and not names_a_counter(channel.name)):
+                history = histories.get(channel.path, {})
+                tdms_waveform.check_same_scale(channel, history)
                 timed = time and len(channel) == len(time.channel)
-                alike[len(channel), time if timed else _waveform(channel)].append(channel)
+                timing = time if timed else tdms_waveform.waveform(channel, history, source.note)
+                alike[len(channel), timing].append(channel)
             else:
                 left_out.append(channel.name)
         groups += [_Group(channels, timing) for (_, timing), channels in alike.items()]
@@ -129,32 +130,34 @@ def _groups(file: Any, source: Source) -> list[_Group]:
     return groups
 
 
-def _time_channel(channels: list[Any], source: Source) -> _TimeChannel | None:
+def _time_channel(channels: list[Any], in_file: set[str], source: Source) -> _TimeChannel | None:
     if not channels:
         return None
+    options = source.options.model_copy(update={"timezone": None})  # all TDMS stamps are UTC
+    if options.time_column in in_file - {channel.name for channel in channels}:
+        options = options.model_copy(update={"time_column": None})  # it is another group's
     fields = [pa.field(c.name, _arrow_type(c), metadata={"unit": _unit(c)}) for c in channels]
-    if (field := find_time(pa.schema(fields), source.options)) is None:
+    field = find_time(pa.schema(fields), options)
+    stepped = any("wf_increment" in channel.properties for channel in channels)
+    if field is None and options.time_column is None and not stepped and len(channels) > 1:
+        likely = [
+            f for f, c in zip(fields, channels, strict=True) if hints_at_time(f) and _rises(c)
+        ]
+        if len(likely) == 1:
+            field = likely[0]
+            source.note(f"{field.name!r} rises and is taken as time. --time-column sets that.")
+    if field is None:
         return None
-    in_utc = source.options.model_copy(update={"timezone": None})  # as all TDMS stamps are
-    return _TimeChannel(channels[fields.index(field)], TimeConverter(field, in_utc, source.note))
+    return _TimeChannel(channels[fields.index(field)], TimeConverter(field, options, source.note))
+
+
+def _rises(channel: Any) -> bool:
+    blocks = (channel[max(span.start - 1, 0) : span.stop] for span in spans(len(channel), 1))
+    return len(channel) > 1 and all(np.all(block[1:] > block[:-1]) for block in blocks)
 
 
 def _arrow_type(channel: Any) -> pa.DataType:
     return pa.timestamp("us") if channel.dtype.kind == "M" else pa.float64()
-
-
-def _waveform(channel: Any) -> _Waveform | None:
-    stated = channel.properties
-    in_seconds = stated.get("wf_xunit_string", "").lower() in ("", "s", "sec", "seconds")
-    if "wf_increment" not in stated or not in_seconds:
-        return None
-    start = stated.get("wf_start_time")
-    real = isinstance(start, np.datetime64) and start >= _FIRST_REAL_START
-    return _Waveform(
-        float(stated["wf_increment"]),
-        float(stated.get("wf_start_offset", 0)),
-        int(start.astype("M8[us]").astype(np.int64)) * 1000 if real else None,
-    )
 
 
 def _unit(channel: Any) -> str:
@@ -165,5 +168,8 @@ def _timed_if_any(groups: list[_Group], note: Note) -> list[_Group]:
     """Beside channels that have times, those without would be given a made-up rate."""
     timed = [group for group in groups if group.timing]
     if timed and (untimed := [c.name for g in groups if not g.timing for c in g.channels]):
-        note(f"Left out for having no times, unlike the rest: {listing(untimed)}.")
+        note(
+            f"Left out for having no times, unlike the rest: {listing(untimed)}. "
+            "If one of them is their time, name it with --time-column."
+        )
     return timed or groups

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rainlake.clock import DAY, NANOSECONDS, SECOND
@@ -17,11 +16,13 @@ from rainlake.readers.ticks import after, elapsed, unix_unit
 
 _TICKS = NANOSECONDS | {"min": 60 * SECOND, "h": 3600 * SECOND, "d": DAY}
 _TICKS |= {"µs": 1000, "sec": SECOND, "seconds": SECOND}
+_UNIT = rf"(?:[ _(\[]+(?P<unit>utc|{'|'.join(_TICKS)})[)\]]?)?"
 _TIME_NAME = re.compile(
     r"(?:time|zeit|ts|(?-i:t)|(?:date|elapsed|unix)[ _]?time|time[ _]?stamp|elapsed|epoch|seconds)"
-    rf"(?:[ _(\[]+(?P<unit>utc|{'|'.join(_TICKS)})[)\]]?)?",
+    + _UNIT,
     re.IGNORECASE,
 )
+_TIME_WORD = re.compile(rf".*(?:time|zeit).*?{_UNIT}", re.IGNORECASE)
 _LONGEST_GUESS = 1e8  # three years of seconds
 
 
@@ -45,6 +46,11 @@ def find_time(schema: pa.Schema, options: ReadOptions) -> pa.Field | None:
     return found[0] if found else None
 
 
+def hints_at_time(field: pa.Field) -> bool:
+    """Whether its name or unit would suit the time, as ColTime does, but also rise_time."""
+    return bool(_TIME_WORD.fullmatch(field.name.strip())) or unit_of(field) in _TICKS
+
+
 def _chosen(schema: pa.Schema, wanted: str) -> pa.Field | None:
     if wanted in schema.names:
         return schema.field(wanted)
@@ -57,15 +63,19 @@ def _chosen(schema: pa.Schema, wanted: str) -> pa.Field | None:
 
 def in_utc(stamps: pa.Array, timezone: str | None) -> NDArray:
     """datetime64[ns] from timestamps. Those without a zone are in `timezone`, or else UTC."""
-    if timezone and not stamps.type.tz:
-        try:
-            stamps = pc.assume_timezone(stamps, timezone)
-        except pa.ArrowInvalid as error:
-            raise DataError(
-                f"the clocks change at one of its times ({str(error).splitlines()[0]}). "
-                "Store the times in UTC, or give a --timezone without summer time."
-            ) from None
-    return np.asarray(stamps.cast(pa.timestamp("ns", "UTC")))
+    times = np.asarray(stamps.cast(pa.timestamp("ns", "UTC")))
+    if not timezone or stamps.type.tz:
+        return times
+    import polars as pl  # it has its own zone database, where Arrow needs the system's
+
+    zoned = pl.Series(times).dt.replace_time_zone(timezone, ambiguous="null", non_existent="null")
+    if zoned.has_nulls():
+        wall = times[zoned.is_null().arg_true()[0]].astype("M8[s]")
+        raise DataError(
+            f"the clocks change at one of its times ({wall} in {timezone}). "
+            "Store the times in UTC, or give a --timezone without summer time."
+        )
+    return zoned.dt.epoch("ns").to_numpy().view("M8[ns]")
 
 
 class TimeConverter:
@@ -106,7 +116,7 @@ class TimeConverter:
     def _interpret(self, first: float) -> tuple[int, bool]:
         """The nanoseconds in one unit, and whether the numbers count from 1970."""
         name = self._field.name
-        match = _TIME_NAME.fullmatch(name.strip())
+        match = _TIME_NAME.fullmatch(name.strip()) or _TIME_WORD.fullmatch(name.strip())
         stated = self._options.time_unit, unit_of(self._field), match and match["unit"]
         unit = next((each.lower() for each in stated if each and each.lower() in _TICKS), None)
         if (unix := unix_unit(first)) and _TICKS[unit or unix] == _TICKS[unix]:
@@ -114,6 +124,10 @@ class TimeConverter:
             return _TICKS[unix], True
         if unit is None:
             if abs(first) > _LONGEST_GUESS:
-                raise DataError(f"the unit of {name!r} is unclear. Give it with --time-unit.")
+                raise DataError(
+                    f"the unit of {name!r} is unclear: it is no Unix time of 1989 to 2049, and "
+                    f"starts above the limit of {_LONGEST_GUESS:,.0f} for elapsed seconds. "
+                    "Give it with --time-unit."
+                )
             self._note(f"{name!r} is taken as elapsed seconds. --time-unit sets that.")
         return _TICKS[unit or "s"], False
