@@ -195,12 +195,22 @@ def test_row_order_settles_the_repeated_hour(read, chunked, rows):
         ("time,a\n0,1\n", {"time_column": "tim"}, "Did you mean 'time'"),
         ("1," * MAX_COLUMNS + "1.5\n", {}, "limit is 10,000"),
         ("a\n" + "1" * (MAX_LINE_BYTES + 1), {}, "line 2 is longer"),
+        ("words\n" * 2100 + CLEAN, {}, "no samples.*first 2,000 lines or 256 KiB"),
+        (("word " * 100 + "\n") * 600 + CLEAN, {}, "no samples.*first 2,000 lines or 256 KiB"),
+        ("gain,1\n" * 2100 + CLEAN, {}, "line 2101.*first 2,000 lines"),
+        ("words\n" * 3, {}, "no samples in it. If there are, give --delimiter.$"),
+        (CLEAN + "words\n" * 51, {}, "line 5.*limit of 50 lines for a footer"),
     ],
     ids=lambda value: str(value)[:20],
 )
 def test_doubts_are_refused(read, text, options, message):
     with pytest.raises(DataError, match=message):
         read(text, **options)
+
+
+def test_a_column_that_was_judged_by_the_first_lines_says_so(read):
+    found = read("time,a,b\n" + "1,1.5,off\n" * 2100 + "2,1.5,2.5\n")
+    assert "no numbers in the first 2,000 lines or 256 KiB are left out: 'b'" in found.notes
 
 
 @pytest.mark.parametrize(

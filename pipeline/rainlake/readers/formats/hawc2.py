@@ -55,8 +55,10 @@ def read(source: Source) -> Iterator[Block]:
     for half in (sel, dat):
         if not half.is_file():
             raise DataError(f"HAWC2 results come as a pair. Put {half.name} beside it.")
-    with sel.open("rb") as stream:
-        layout = _layout(stream.read(_LARGEST_SEL))
+    if sel.stat().st_size > _LARGEST_SEL:
+        limit = f"the limit of {_LARGEST_SEL // 2**20} MiB"
+        raise DataError(f"{sel.name} is larger than {limit}. Export fewer channels.")
+    layout = _layout(sel.read_bytes())
     timed = layout.names[0].casefold() == "time"
     names = distinct(layout.names, source.note)
     units = dict(zip(names, layout.units, strict=True))

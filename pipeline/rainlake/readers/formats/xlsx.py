@@ -77,7 +77,9 @@ def _as_text(book: Any, name: str, decimal: str | None) -> bytes:
         for kind in ("string", "float")
     )
     if texts.width > MAX_COLUMNS:
-        raise DataError(f"sheet {name!r} has more than the limit of {MAX_COLUMNS:,} columns.")
+        raise DataError(
+            f"sheet {name!r} has more than the limit of {MAX_COLUMNS:,} columns. Export fewer."
+        )
     if texts.is_empty():
         raise DataError(f"sheet {name!r} is empty.")
     columns = []

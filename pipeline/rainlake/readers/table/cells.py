@@ -7,11 +7,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError
-from rainlake.readers.recording import MAX_COLUMNS, Block, Note
+from rainlake.readers.recording import MAX_COLUMNS, Block
 from rainlake.readers.table.time_column import find_time, is_counter, is_named_time
 from rainlake.readers.text.cells import Kind
 from rainlake.readers.text.header import name_and_unit, unique
-from rainlake.readers.text.layout import Column
+from rainlake.readers.text.layout import HEAD, Column
 from rainlake.readers.text.local_time import across_midnight, in_utc
 from rainlake.readers.text.rows import Rows
 from rainlake.readers.text.table import Table
@@ -26,7 +26,7 @@ def blocks(table: Table) -> Iterator[Block]:
     note, axis = table.source.note, find_time(table)
     columns = [c for c in table.layout.columns if not axis or c not in axis.columns]
     labels = _label_columns(columns, axis)
-    channels = _channels([column for column in columns if column not in labels], axis, note)
+    channels = _channels([column for column in columns if column not in labels], axis, table)
     if not channels:
         raise DataError("no column holds samples. Check --delimiter and --time-column.")
     names = unique([c.name or f"channel_{n}" for n, c in enumerate(channels, 1)], note)
@@ -53,13 +53,14 @@ def _times(frame: pl.DataFrame, axis: TimeAxis | None) -> NDArray | None:
     return frame["time"].to_numpy().view("datetime64[ns]" if axis.is_clock else "timedelta64[ns]")
 
 
-def _channels(columns: Sequence[Column], axis: TimeAxis | None, note: Note) -> list[Column]:
+def _channels(columns: Sequence[Column], axis: TimeAxis | None, table: Table) -> list[Column]:
     headed = any(column.name for column in columns)
     channels: list[Column] = []
     left_out: dict[str, list[str]] = {}
     for column in columns:
         if column.kind not in (Kind.NUMBER, Kind.MISSING):
             reason = "Columns that hold no numbers"
+            reason += f" in {HEAD}" if table.layout.unseen_from else ""
         elif axis and is_named_time(column) and column.name.lower() != "t":
             reason = "Further time columns"
         elif (
@@ -73,7 +74,7 @@ def _channels(columns: Sequence[Column], axis: TimeAxis | None, note: Note) -> l
             continue
         left_out.setdefault(reason, []).append(column.label)
     for reason, names in left_out.items():
-        note(f"{reason} are left out: {', '.join(names)}.")
+        table.source.note(f"{reason} are left out: {', '.join(names)}.")
     return channels
 
 
@@ -116,7 +117,10 @@ def _long_blocks(
                     _check_unit(seen, name, unit, line)
             _check_unit(seen, name, unit, line)
             if len(seen) > MAX_COLUMNS:
-                raise DataError(f"{label.label} names more than {MAX_COLUMNS:,} channels.")
+                raise DataError(
+                    f"{label.label} names more than the limit of {MAX_COLUMNS:,} channels. "
+                    "Export fewer."
+                )
             named = {name if len(values) == 1 else f"{name}_{k}": c for k, c in values.items()}
             samples = {key: rows[column.key].to_numpy() for key, column in named.items()}
             units = {key: each for key, c in named.items() if (each := c.unit or seen[name])}

@@ -15,6 +15,8 @@ from rainlake.wording import plural
 
 HEAD_LINES = 2000
 HEAD_BYTES = 2**18
+HEAD = f"the first {HEAD_LINES:,} lines or {HEAD_BYTES // 1024} KiB"
+HEAD_LIMIT = f"The table must start within {HEAD}: if it starts later, remove lines above it."
 
 KnownHeader = Callable[[Sequence[Line]], Header]
 """For a format with a fixed header: picks it from the first lines. The data follow it."""
@@ -51,6 +53,8 @@ class Layout:
     first_line: int
     preamble: frozenset[str]
     """The lines above the data, which a restarted logger writes again."""
+    unseen_from: int | None
+    """The first line that had no part in the layout, if the file goes on so far."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,21 @@ class _Row:
 
 
 def find_layout(chunks: Iterable[Chunk], source: Source, known: KnownHeader | None) -> Layout:
+    head, unseen_from = _head(chunks)
+    try:
+        return _layout(head, unseen_from, source, known)
+    except _NoTable as error:
+        raise DataError(f"{error} {HEAD_LIMIT}" if unseen_from else str(error)) from None
+
+
+class _NoTable(DataError):
+    """The first lines hold none."""
+
+
+def _layout(
+    head: list[Line], unseen_from: int | None, source: Source, known: KnownHeader | None
+) -> Layout:
     options, missing = source.options, Missing(source.options.missing)
-    head = _head(chunks)
     header = known(head) if known else None
     lines = head[max(header.lines) :] if header else _unwrapped(head)
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1])):  # Excel's hint
@@ -78,7 +95,7 @@ def find_layout(chunks: Iterable[Chunk], source: Source, known: KnownHeader | No
 
     data = [row for row in rows if row.number >= first_line and _is_like(row, kinds)]
     if not data:
-        raise DataError(f"the rows from line {first_line} on form no table. Give --delimiter.")
+        raise _NoTable(f"the rows from line {first_line} on form no table. Give --delimiter.")
     samples = list(zip(*(_padded(row.cells, len(kinds)) for row in data), strict=False))
     used = max(index + 1 for index, cells in enumerate(samples[: len(kinds)]) if any(cells))
     above = [(n, text) for n, text in lines if n < first_line and text.strip(delimiter + " \t")]
@@ -100,20 +117,23 @@ def find_layout(chunks: Iterable[Chunk], source: Source, known: KnownHeader | No
     numbers = [_numbers_in(data, c.index) for c in columns if c.kind is Kind.NUMBER]
     decimal = find_decimal(numbers, delimiter, options)
     preamble = frozenset(text.strip() for number, text in head if number < first_line)
-    return Layout(delimiter, decimal, missing, columns, len(kinds), first_line, preamble)
+    return Layout(
+        delimiter, decimal, missing, columns, len(kinds), first_line, preamble, unseen_from
+    )
 
 
-def _head(chunks: Iterable[Chunk]) -> list[Line]:
+def _head(chunks: Iterable[Chunk]) -> tuple[list[Line], int | None]:
+    """The first lines, and the number of the next if there is one."""
     lines: list[Line] = []
     size = 0
     for chunk in chunks:
         pieces = chunk.data.removesuffix(b"\n").split(b"\n", HEAD_LINES)
         for number, piece in enumerate(pieces, chunk.line):
             if len(lines) == HEAD_LINES or (size > HEAD_BYTES and len(lines) > 16):
-                return lines
+                return lines, number
             lines.append((number, piece.decode().rstrip("\r")))
             size += len(piece)
-    return lines
+    return lines, None
 
 
 def _unwrapped(lines: Sequence[Line]) -> list[Line]:
@@ -148,7 +168,7 @@ def _usual_kinds(rows: Sequence[_Row]) -> list[Kind]:
     for row in rows:
         widths[len(row.cells)] += row.values
     if not widths.total():
-        raise DataError("there are no samples in it. If there are, give --delimiter.")
+        raise _NoTable("there are no samples in it. If there are, give --delimiter.")
     width = widths.most_common(1)[0][0]
     usual = [row for row in rows if len(row.cells) == width and row.values]
     kinds = [_kind_in(usual, index) for index in range(width)]

@@ -11,7 +11,7 @@ from rainlake.errors import DataError
 from rainlake.readers.text.cells import Kind, are_comments, cast_numbers, kind_of, shown
 from rainlake.readers.text.decoding import Chunk, count_bytes
 from rainlake.readers.text.dialect import split, split_all
-from rainlake.readers.text.layout import Column, Layout
+from rainlake.readers.text.layout import HEAD_LIMIT, Column, Layout
 from rainlake.readers.text.table import Table
 from rainlake.readers.text.times import TimeAxis
 from rainlake.wording import plural
@@ -132,10 +132,19 @@ class Rows:
         self._footer += prose.head(MAX_FOOTER_LINES + 1).rows()
         if self._footer:
             line, text = self._footer[0]
-            if len(self._footer) > MAX_FOOTER_LINES or (data["line"] > line).any():
+            # What was taken for the table may be settings, and these words its real header.
+            limit = f" {HEAD_LIMIT}" if layout.unseen_from else ""
+            if (data["line"] > line).any():
                 raise DataError(
                     f"line {line}: {shown(text)} is no row of data, yet the table goes on. Start "
                     "the line with # if it is a comment, or name a missing sample with --missing."
+                    + limit
+                )
+            if len(self._footer) > MAX_FOOTER_LINES:
+                raise DataError(
+                    f"line {line}: {shown(text)} starts more text than the limit of "
+                    f"{MAX_FOOTER_LINES} lines for a footer. Remove the text, or start its lines "
+                    f"with #.{limit}"
                 )
         return data
 
