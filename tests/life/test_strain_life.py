@@ -18,7 +18,7 @@ from rainlake.life.strain.sequence import StrainSequence
 KEYS = ("modulus", "cyclic_k", "cyclic_n", "sigma_f", "b", "epsilon_f", "c")
 STEELS = {
     "Man-Ten": (203000, 1200.6, 0.2, 915, -0.095, 0.26, -0.47),
-    "RQC-100": (203000, 1131.6, 0.1, 1160, -0.075, 1.06, -0.75),
+    "RQC-100": (203000, 1153.26, 0.1, 1160, -0.075, 1.06, -0.75),
 }
 MPA_PER_KN = 11.2
 
@@ -204,8 +204,12 @@ def test_keyhole_at_constant_amplitude():
     model, amplitude = steel("RQC-100", kt=3), 13.3 * MPA_PER_KN
     tips = np.outer(naive_curve(model, amplitude), [1, -1])
     assert model.cycles_to_failure(amplitude) == approx(1 / naive_damage(model, *tips))
-    # The published calculation gives 6 % more life, which is less than 1 % in load.
-    assert model.cycles_to_failure(amplitude) < 211e3 < model.cycles_to_failure(0.99 * amplitude)
+    assert model.cyclic_k == approx(
+        model.sigma_f / model.epsilon_f ** (model.b / model.c), abs=0.005
+    )
+    assert model.cycles_to_failure(amplitude) == approx(203_696, abs=1)
+    # The published calculation lies within the rounding of the stress for each kN.
+    assert model.cycles_to_failure(amplitude) < 211e3 < model.cycles_to_failure(13.3 * 11.15)
 
 
 def keyhole_rows(folder):
