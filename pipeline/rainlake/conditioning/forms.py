@@ -56,6 +56,14 @@ def rosette_45_min(
     return -rosette_45_max(-a, -b, -c, modulus, poisson)
 
 
+def rosette_45_signed(
+    a: NDArray, b: NDArray, c: NDArray, modulus: NDArray, poisson: NDArray
+) -> NDArray:
+    """The principal stress of the larger magnitude, with its sign. A tie counts as tension."""
+    sign = np.where(a + c < 0, -1.0, 1.0)
+    return sign * rosette_45_max(sign * a, sign * b, sign * c, modulus, poisson)
+
+
 def rosette_60_max(
     a: NDArray, b: NDArray, c: NDArray, modulus: NDArray, poisson: NDArray
 ) -> NDArray:
@@ -69,3 +77,10 @@ def rosette_60_min(
     a: NDArray, b: NDArray, c: NDArray, modulus: NDArray, poisson: NDArray
 ) -> NDArray:
     return -rosette_60_max(-a, -b, -c, modulus, poisson)
+
+
+def rosette_60_signed(
+    a: NDArray, b: NDArray, c: NDArray, modulus: NDArray, poisson: NDArray
+) -> NDArray:
+    sign = np.where(a + b + c < 0, -1.0, 1.0)
+    return sign * rosette_60_max(sign * a, sign * b, sign * c, modulus, poisson)

@@ -1,24 +1,58 @@
 """Signs that a user means something else than the run is about to do. They earn a warning."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from rainlake.config.schema import Config
+from rainlake.conditioning.rectifiers import rectified_channels, remedy
+from rainlake.config.schema import Config, matches
 from rainlake.lake import paths
+from rainlake.life.ignored_keys import ignored_keys
 from rainlake.run.plan.asset import Plan
+from rainlake.wording import plural
 
 _MEGAPASCAL = re.compile(r"mpa|n/mm(\^?2|²)|-", re.IGNORECASE)
 
 
 def warnings(config: Config, plans: list[Plan]) -> Iterator[str]:
-    """At most one of each kind, and only of assets that have work."""
+    """Only of assets that have work, and none is repeated for further channels."""
     if not plans:
         yield "There are no signals yet. Add some with `rainlake ingest`, or give --signals."
     busy = [plan for plan in plans if plan.count or plan.stale]
     for kind in (_unscaled, _interleaved):
         if warning := next((warning for plan in busy for warning in kind(config, plan)), None):
             yield warning
+    channels = defaultdict(list)
+    for plan in busy:
+        for name, warning in (*_rectified(config, plan), *_ignored(config, plan)):
+            channels[warning].append(f"{plan.ledger.asset}/{name}")
+    for warning, (first, *others) in channels.items():
+        more = f" and {plural(len(others), 'other channel')}" if others else ""
+        yield f"{first}{more}: {warning}"
+
+
+def _rectified(config: Config, plan: Plan) -> Iterator[tuple[str, str]]:
+    asset = plan.ledger.asset
+    derived = {each.name: each.expression for each in config.derived if matches(each.assets, asset)}
+    for name, operation in rectified_channels(derived).items():
+        settings = config.channel(asset, name) if name in plan.channels else None
+        if settings and (settings.assessment.curve or settings.models):
+            warning = (
+                f"`{operation}` rectifies the signal. A load that changes its sign loses up to "
+                f"half of its range, so the damage may be far too low. {remedy(operation)}"
+            )
+            yield name, warning
+
+
+def _ignored(config: Config, plan: Plan) -> Iterator[tuple[str, str]]:
+    for name in sorted(plan.channels):
+        settings = config.channel(plan.ledger.asset, name)
+        spectral = ["spectral"] if settings.conditioning.spectral else []
+        for section in (*settings.models, *spectral):
+            own = settings.models.get(section, {})
+            if ignored := ignored_keys(settings.assessment, section, own):
+                yield name, f"the model of [channels.{section}] ignores {ignored}."
 
 
 def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
