@@ -44,7 +44,7 @@ weights as (
 )
 
 select
-    asset, channel, date, curve_fault, crossing_rate, peak_rate, alpha2, narrow_band,
+    asset, channel, date, curve_fault, m, crossing_rate, peak_rate, alpha2, narrow_band,
     narrow_band * if(wide, (exponential + d2 * pow(abs(r), m) + 1 - d1 - d2) / alpha2, 1) as dirlik,
     narrow_band * if(wide, b + (1 - b) * pow(alpha2, m - 1), 1) as tovo_benasciutti
 from weights;

@@ -2,7 +2,12 @@
 -- the rainflow damage, worst first. Live days without a PSD count at the mean rate of the others.
 create view spectral_damage_per_channel as
 with days as (
-    select *, status not in ('no data', 'flat') as live, psd_share > 0 as has_psd
+    select
+        *,
+        status not in ('no data', 'flat') as live,
+        psd_share > 0 as has_psd,
+        status = 'segment too short' as unresolved,
+        greatest(dirlik_damage, rainflow_damage) as weight
     from spectral_damage_daily
 ),
 
@@ -19,6 +24,9 @@ sums as (
         sum(m2 * recorded_seconds) / known_seconds as mean_m2,
         sum(m4 * recorded_seconds) / known_seconds as mean_m4,
         count(*) filter (live and not has_psd) as days_without_psd,
+        -- On a calm day drift may do most of the damage, and yet little of the total.
+        sum(weight) filter (unresolved) > 0.2 * sum(weight) filter (has_psd) as too_short,
+        first(suggested_segment_samples order by weight desc, date) filter (unresolved) as suggested,
         -- Days with a PSD come first, since they say what is wrong with the curve.
         first(status order by has_psd desc, live desc, recorded_seconds desc, date) as main_status
     from days
@@ -30,6 +38,7 @@ select
     case
         when counted.status <> 'ok' then counted.status
         when dirlik is null then main_status
+        when too_short then 'segment too short'
         when days_without_psd > 0 or psd_share < 0.9 then 'extrapolated'
         else 'ok'
     end as status,
@@ -41,7 +50,8 @@ select
     psd_share, days_without_psd, recorded_seconds,
     sqrt(mean_m2 / mean_m0) as crossing_rate,
     sqrt(mean_m4 / mean_m2) as peak_rate,
-    crossing_rate / peak_rate as irregularity
+    crossing_rate / peak_rate as irregularity,
+    if(too_short, suggested, null) as suggested_segment_samples
 from sums
 join damage_per_channel as counted using (asset, channel)
 order by dirlik_damage desc nulls last, asset, channel;

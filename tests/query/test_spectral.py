@@ -1,8 +1,10 @@
+import warnings
+
 import numpy as np
 import pytest
 
 from fleet import DAY, SECOND, START, clock
-from rainlake import Assessment, Curve
+from rainlake import Assessment, Curve, rainflow
 from rainlake.life.spectral.psd import Psd
 
 CONFIG = """
@@ -105,3 +107,49 @@ def test_what_has_no_spectral_damage_is_named_and_lowers_no_total(fleet):
         "x_weld_dead": "flat",
         "x_weld_uneven": "uneven sampling",
     }
+
+
+def band(low, high, size=40_000):
+    """Gaussian noise of unit variance between two frequencies, sampled at 10 Hz."""
+    hertz = np.fft.rfftfreq(size, 0.1)
+    phases = np.exp(2j * np.pi * np.random.default_rng(1).random(len(hertz)))
+    values = np.fft.irfft(((low <= hertz) & (hertz <= high)) * phases)
+    return values / values.std()
+
+
+def test_segments_that_miss_the_damaging_cycles_are_named(fleet):
+    waves, resonance, slow = band(0.024, 0.064), band(1.5, 2), np.sin(np.linspace(0, 6.28, 40_000))
+    signals = {
+        "x_weld_waves": waves,
+        "x_weld_cutoff": waves,  # rainflow gives no damage to compare with
+        "x_weld_mixed": waves + 0.25 * resonance,
+        "x_weld_tide": 100 * slow + resonance,
+        "x_weld_drift": 6 * slow + band(0, 0.2) + resonance,  # most variance, but little damage
+        "x_weld_calm": waves / 100,
+    }
+    fleet.put(0, clock(40_000, SECOND // 10), **signals)
+    fleet.put(1, day(1), x_weld_calm=X)
+    cutoff = '[[channels]]\nmatch = "*cutoff"\ncurve = "EN1993-1-9:160"\n'
+    fleet.run(CONFIG.replace("knee_cycles = 1e7\nm2 = 5.0", "") + cutoff)
+    columns = "channel[8:], status, suggested_segment_samples, dirlik_damage / rainflow_damage"
+    total = {n: row for n, *row in fleet.rows(f"select {columns} from spectral_damage_per_channel")}
+    query = f"select {columns} from spectral_damage_daily where date = '2026-01-01'"
+    daily = {name: row for name, *row in fleet.rows(query)}
+    short = ["segment too short", 1024]
+    wanted = dict.fromkeys(["waves", "cutoff", "mixed", "calm"], short)
+    wanted |= {"tide": ["segment too short", None], "drift": ["ok", None]}
+    assert {name: row[:2] for name, row in daily.items()} == wanted
+    assert {name: row[:2] for name, row in total.items()} == wanted | {"calm": ["ok", None]}
+    assert max(total[name][2] for name in ("waves", "mixed", "tide")) < 0.6 < total["drift"][2]
+
+    def on_arrays(name, size):
+        values = signals[f"x_weld_{name}"]
+        psd = Psd.from_samples(values, rate=10, segment_samples=size)
+        return psd.damage(WELD, seconds=4000) / WELD.damage(rainflow(values))
+
+    with warnings.catch_warnings(action="error"):
+        assert on_arrays("drift", 128) == pytest.approx(total["drift"][2])
+        assert [on_arrays(n, 1024) for n in ("waves", "mixed")] == pytest.approx([1, 1], abs=0.15)
+    for name, advice in {"waves": "=1024", "mixed": "=1024", "tide": "No segment"}.items():
+        with pytest.warns(RuntimeWarning, match=advice):
+            on_arrays(name, 128)

@@ -1,14 +1,17 @@
 """A power spectral density, and the fatigue damage of a Gaussian signal that has it."""
 
 import math
+import warnings
 from collections.abc import Callable
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rainlake.counting.cycles import Cycles
 from rainlake.errors import DataError, UsageError, nearest
 from rainlake.life.spectral.moments import spectral_moments
+from rainlake.life.spectral.resolution import resolution
 from rainlake.life.spectral.welch import Spectral, Welch
 from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.curves import Curve, segments_of
@@ -17,6 +20,15 @@ from rainlake.life.stress.segments import Segment
 
 NARROW = 1 - 1e-6
 """Above this α2 the wide-band formulas near 0/0, and their limit is the narrow band."""
+
+
+class _Record(NamedTuple):
+    """What is kept of the samples, to judge the length of the segments once a curve is known."""
+
+    samples: int
+    seconds: float
+    variance: float
+    cycles: Cycles
 
 
 class Psd:
@@ -32,6 +44,7 @@ class Psd:
             self.frequencies, self.densities
         ).values()
         self.seconds: float | None = None
+        self._record: _Record | None = None
 
     @classmethod
     def from_samples(cls, samples: ArrayLike, *, rate: float, segment_samples: int = 1024) -> Self:
@@ -39,6 +52,8 @@ class Psd:
 
         NaN, infinite and masked samples are gaps, and segments with a gap are left out.
         """
+        from rainlake.counting.arrays import rainflow
+
         values = np.ma.filled(np.ma.asarray(samples, np.float64), np.nan)
         if values.ndim != 1:
             raise UsageError(f"Samples must have one dimension, not the shape {values.shape}.")
@@ -54,6 +69,8 @@ class Psd:
             raise DataError(f"The signal {reason} for segments of {segment_samples} samples.")
         psd = cls(np.fft.rfftfreq(segment_samples, 1 / rate), row["psd"] / rate)
         psd.seconds = row["seconds"] / rate
+        values = values[present]
+        psd._record = _Record(len(values), len(values) / rate, values.var(), rainflow(values))
         return psd
 
     @property
@@ -87,7 +104,8 @@ class Psd:
         """The expected Miner sum in this time.
 
         The curve's slope above the knee holds throughout, with no cut-off. An assessment's scale
-        and factors apply; its mean-stress rule and static strength do not.
+        and factors apply; its mean-stress rule and static strength do not. An estimate from
+        samples warns if its segments are too short for the cycles that do the damage.
         """
         if method not in _CORRECTIONS:
             raise UsageError(f"Unknown method {method!r}. {nearest(method, _CORRECTIONS)}")
@@ -98,8 +116,25 @@ class Psd:
         line = _single_slope(assessment.curve)
         typical = DamageRule(assessment).effective_ranges(np.array([math.sqrt(8 * self.m0)]), None)
         narrow_band = self.crossing_rate * math.gamma(1 + line.m / 2) * line.damage(typical).item()
-        correction = _CORRECTIONS[method if self.alpha2 < NARROW else "narrow_band"]
-        return seconds * narrow_band * correction(self.alpha1, self.alpha2, line.m)
+        self._check_segments(assessment, line.m, narrow_band * self._correction("dirlik", line.m))
+        return seconds * narrow_band * self._correction(method, line.m)
+
+    def _correction(self, method: str, m: float) -> float:
+        return _CORRECTIONS[method](self.alpha1, self.alpha2, m) if self.alpha2 < NARROW else 1.0
+
+    def _check_segments(self, assessment: Assessment, m: float, dirlik_rate: float) -> None:
+        if (record := self._record) is None:
+            return
+        lost = (record.variance - self.m0) / self.frequencies[1]
+        found = resolution(self.densities, lost, m, record.samples)
+        if found.is_too_short(dirlik_rate * record.seconds, assessment.damage(record.cycles)):
+            advice = (
+                f"Use segment_samples={found.suggested_samples}."
+                if found.suggested_samples
+                else "No segment is long enough, so use the rainflow damage."
+            )
+            message = "The segments are too short for the slow cycles, so the damage is too low."
+            warnings.warn(f"{message} {advice}", RuntimeWarning, stacklevel=3)
 
 
 def _dirlik(alpha1: float, alpha2: float, m: float) -> float:

@@ -21,13 +21,14 @@ CLASS_WIDTH = 0.01
 CLASS_REACH = 2
 """Classes this near are one sampling rate, since jitter moves the mean step too."""
 
+MAX_SEGMENT = 1 << 20
 SAMPLES_AT_ONCE = 1 << 17
 
 
 class Spectral(Parameters):
     """The keys of [channels.spectral]."""
 
-    segment_samples: Annotated[int, Field(strict=True, ge=64, le=1 << 20, multiple_of=2)] = 1024
+    segment_samples: Annotated[int, Field(strict=True, ge=64, le=MAX_SEGMENT, multiple_of=2)] = 1024
 
 
 class Welch:
