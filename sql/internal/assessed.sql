@@ -19,7 +19,7 @@ with stresses as (
                 mean_constant
             )
         end as effective_range,
-        lower_1, m_1, rate_1, lower_2, m_2, rate_2, other_curve
+        lower_1, m_1, rate_1, lower_2, m_2, rate_2, failure_range, other_curve
     from query_table(name) as given
     join internal.damage_rules using (asset, channel)
 ),
@@ -31,10 +31,10 @@ other_lines as (
 )
 
 select
-    stresses.* exclude (lower_1, m_1, rate_1, lower_2, m_2, rate_2, other_curve),
+    stresses.* exclude (lower_1, m_1, rate_1, lower_2, m_2, rate_2, failure_range, other_curve),
     count * case
+        when effective_range >= failure_range then 'infinity'::double
         when effective_range < lower_1 then 0
-        when isinf(effective_range) then effective_range + 0 * lower_1  -- NULL without a curve
         when k > 0 then if(effective_range = 0, 0, pow(10, k * effective_range - log_c))
         when k = 0 then pow(effective_range, m) * pow(10, -log_c)
         when effective_range >= lower_2 then pow(effective_range, m_2) * rate_2

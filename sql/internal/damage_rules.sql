@@ -9,6 +9,7 @@ select
     abs(scale) * (load_factor * stress_concentration) * resistance_factor as factor,
     segments[1].lower as lower_1, segments[1].m as m_1, pow(10, -segments[1].log_c) as rate_1,
     segments[2].lower as lower_2, segments[2].m as m_2, pow(10, -segments[2].log_c) as rate_2,
+    segments[-1].upper as failure_range,
     if(len(segments) > 2 or segments[-1].k > 0, hash(segments), null) as other_curve,
     segments
 from internal.channels;

@@ -9,6 +9,9 @@ parts as (
     from internal.rolled_between('internal.damage', 'internal.window_damage', since, until)
     union all
     select asset, channel, count, damage, range from internal.assessed('rest')
+    union all
+    select asset, channel, cycles, damage, null from internal.overloads('internal.windows')
+    where internal.in_window(internal.to_time(time), date, time_bucket(interval 10 minute, since::timestamptz), until)
 )
 
 select asset, channel, sum(damage) as damage, sum(cycles) as cycles, max(max_range) as max_range

@@ -1,42 +1,70 @@
 -- One row for each check whose constants a channel has: allowable range, infinite life, static.
+-- They see the signal's extremes, whatever the residue treatment or gate.
 create view strength_checks as
-with largest as (
-    select asset, channel, max(max_effective_range) as largest from internal.all_damage group by all
-),
-
-extremes as (
+with extremes as (
     select asset, channel, min(minimum) as minimum, max(maximum) as maximum
     from internal.days
     group by all
 ),
 
-loads as (
+-- These are stored under every treatment. They join the extremes of each stretch between splits.
+halves as (
+    select asset, channel, from_value, to_value from internal.stitched where treatment = 'half'
+),
+
+-- A gate above the largest range leaves none of them.
+gated as (
+    select asset, channel, minimum, maximum
+    from extremes
+    join internal.channels using (asset, channel)
+    anti join halves using (asset, channel)
+    where gate > 0 and minimum < maximum
+),
+
+swings as (
     select
-        *,
-        load_factor * greatest(abs(scale * minimum + "offset"), abs(scale * maximum + "offset")) as peak
-    from internal.channels
-    join extremes using (asset, channel)
-    left join largest using (asset, channel)
+        asset, channel,
+        abs(to_value - from_value) as range, (from_value + to_value) / 2 as mean, 0.5 as count
+    from (from halves union all from gated)
+),
+
+largest as (
+    select asset, channel, max(max_effective_range) as largest
+    from (
+        select asset, channel, max_effective_range from internal.all_damage
+        union all
+        select asset, channel, effective_range from internal.assessed('swings')
+    )
+    group by all
 ),
 
 checks as (
     select
-        asset, channel, 'allowable range' as criterion,
-        allowable_range as allowed, largest as applied, required_fatigue_safety as required
-    from loads
-    union all
-    select asset, channel, 'infinite life', limit_range, largest, required_fatigue_safety from loads
-    union all
-    -- A sensor that never moved says nothing of the load.
-    select asset, channel, 'static', yield_strength, if(minimum < maximum, peak, null), required_static_safety
-    from loads
+        asset, channel, curve, minimum, maximum, internal.is_complete(asset) as complete,
+        unnest(['allowable range', 'infinite life', 'static']) as criterion,
+        unnest([allowable_range, limit_range, yield_strength]) as allowed,
+        unnest([largest, largest, internal.nominal_peak(minimum, maximum, scale, "offset", load_factor)]) as load,
+        unnest([required_fatigue_safety, required_fatigue_safety, required_static_safety]) as required
+    from internal.channels
+    join extremes using (asset, channel)
+    left join largest using (asset, channel)
 )
 
 select
-    *,
+    asset, channel, criterion, allowed,
+    -- A sensor that never moved says nothing of the load.
+    if(minimum < maximum, load, null) as applied,
+    required,
     allowed / applied as safety_factor,
     safety_factor >= required as passes,
-    internal.is_complete(asset) as complete
+    complete,
+    case
+        when minimum is null then 'no data'
+        when applied is null then 'flat'
+        when allowed is null then 'no fatigue limit'
+        when not complete then 'incomplete'
+        else 'ok'
+    end as status
 from checks
-where allowed is not null
+where allowed is not null or (criterion = 'infinite life' and curve is not null)
 order by asset, channel, criterion;

@@ -62,9 +62,54 @@ def test_the_allowable_range_example():
     required = {"required_fatigue_safety": 2, "required_static_safety": 2}
     bar = Assessment(curve="CN-steel:4", design_cycles=2e6, yield_strength=540, **required)
     checks = bar.checks(rainflow([16.3, 81.5, 16.3]))
-    assert checks["criterion"].to_list() == ["allowable range", "static"]
-    assert checks["safety_factor"].to_list() == pytest.approx([1.58, 6.63], abs=0.005)
-    assert checks["passes"].to_list() == [False, True]
+    assert checks["criterion"].to_list() == ["allowable range", "infinite life", "static"]
+    assert checks["safety_factor"].to_list() == pytest.approx([1.58, None, 6.63], abs=0.005)
+    assert checks["passes"].to_list() == [False, None, True]
+    assert checks["status"].to_list() == ["ok", "no fatigue limit", "ok"]
+    assert Assessment(yield_strength=540).checks(rainflow([0, 1]))["criterion"].item() == "static"
+
+
+@pytest.mark.parametrize("residue", ["half", "repeat", "full", "discard"])
+@pytest.mark.parametrize("gate", [0, 20, 500])
+def test_checks_and_static_failure_see_the_extremes(residue, gate):
+    history, options = [0, 10, 0, 10, 0, 300, 0, 10, 0, 10], {"residue": residue, "gate": gate}
+    detail = Assessment(curve="EN1993-1-9:71", design_cycles=2e6, yield_strength=235)
+    weak = Assessment(curve="EN1993-1-9:71", ultimate_strength=300)
+    counter = rainlake.RainflowCounter(**options)
+    for cycles in (
+        rainflow(history, **options),
+        rainflow([*history, np.nan, -100, -95], missing="split", **options),
+        counter.feed(history[:7]) + counter.feed(history[7:]) + counter.finish(),
+        rainlake.Spectrum(history, **options).cycles,
+    ):
+        assert detail.checks(cycles).select("applied", "passes").rows() == [(300, False)] * 3
+        assert weak.damage(cycles) == np.inf
+    clipped = rainlake.Spectrum(history, weak, residue=residue).clip(high=200)
+    assert detail.checks(clipped.cycles)["applied"].to_list() == [200] * 3
+    assert clipped.damage < 1
+
+
+def test_a_dead_signal_is_not_judged():
+    weak, cycles = Assessment(curve=UNIT, ultimate_strength=300), rainflow([400] * 3, gate=1)
+    assert weak.damage(cycles) == 0
+    with pytest.raises(RainlakeError, match="dead"):
+        weak.checks(cycles)
+
+
+def test_a_curve_from_tensile_strength_fails_at_that_strength():
+    curve = Curve(
+        stress="amplitude", ultimate_strength=620, endurance_ratio=0.5, strength_fraction=0.86
+    )
+    assert curve.life([2 * 379, 2 * 620, 2 * 700]) == pytest.approx([77_325, 0, 0], abs=1)
+    assert curve.range_at(1) == 2 * 620
+    for keys, amplitude, mean in [
+        ({}, 700, 0),
+        ({}, 100, 550),
+        ({"ultimate_strength": 900}, 100, 550),
+        ({"stress_concentration": 2}, 350, 0),
+    ]:
+        assert Assessment(curve=curve, **keys).cycle_damage(2 * amplitude, mean) == np.inf
+    assert Assessment(curve=curve).cycle_damage(200, 500) == 0
 
 
 def test_factors_move_the_knee_and_cut_off_too():

@@ -46,7 +46,7 @@ def test_the_estimate_from_ultimate_strength():
     curve = Curve(
         stress="amplitude", ultimate_strength=620, endurance_ratio=0.5, strength_fraction=0.86
     )
-    assert curve.range_at(1) / 2 == pytest.approx(917.10, abs=0.005)
+    assert curve.range_at(1e3) / 2 == pytest.approx(917.10 * 1e3**-0.07851, abs=0.02)
     assert curve.range_at(1e4) / 2 == pytest.approx(445.0, abs=0.05)
     assert curve.life([2 * 379, 2 * 309]) == pytest.approx([77_325, np.inf], abs=0.5)
     assert curve.limit_range == 620
@@ -98,6 +98,24 @@ def test_dnv_equals_fatpack_given_the_tabulated_knee(detail, knee):
 )
 def test_published_points(name, cycles, expected):
     assert Curve.named(name).range_at(cycles) == pytest.approx(expected, rel=0.002)
+
+
+@pytest.mark.parametrize("edition", [2016, 2024])
+def test_dnv_fatigue_limits(edition):
+    def curve(detail, place):
+        return Curve.named(f"DNV-RP-C203-{edition}:{detail}:{place}")
+
+    assert curve("D", "cp").limit_range == pytest.approx(52.63, abs=0.01)
+    for detail in ["B1", "B2", "C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3"]:
+        air = curve(detail, "air")
+        limits = [air.limit_range, curve(detail, "cp").limit_range]
+        assert limits == pytest.approx([air.range_at(air.knee_cycles)] * 2, rel=1e-3)
+        assert curve(detail, "fc").limit_range is None
+
+
+def test_a_disputed_constant_is_marked():
+    entry = catalogue()["BS7608:G2"]
+    assert (entry.confirmed, "1.48e11" in entry.note) == ("unconfirmed", True)
 
 
 def test_every_catalogue_curve_closes_its_knee_and_names_its_origin():

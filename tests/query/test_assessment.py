@@ -25,7 +25,7 @@ CURVES = {
     "basquin": 'stress = "amplitude"\na = 900\nb = -0.1',
     "linear": 'stress = "amplitude"\nintercept = 523\nslope = -64.85',
     "points": 'stress = "range"\npoints = [[300, 1e4], [100, 1e6], [50, 1e8]]\ncutoff_stress = 33',
-    "tensile": 'stress = "amplitude"\nultimate_strength = 220\nendurance_ratio = 0.4\nstrength_fraction = 0.9',
+    "tensile": 'stress = "amplitude"\nultimate_strength = 800\nendurance_ratio = 0.11\nstrength_fraction = 0.9',
     "haibach": 'm = 4\nlog_c = 14\nknee_cycles = 1e6\nminer = "haibach"',
 }
 RULES = ["none", "goodman", "gerber", "soderberg", "morrow", "swt", "walker", "fkm"]
@@ -140,6 +140,43 @@ def test_static_failure_is_reported_as_such(fleet):
         assert fleet.rows(f"select damage, status from {view}") == [(np.inf, "static failure")]
     assert fleet.rows("select life_years, remaining_years from damage_per_channel") == [(0, 0)]
     assert_rollups_hold(fleet.lake)
+
+
+def test_checks_and_static_failure_see_the_extremes(fleet):
+    history = np.array([0, 10, 0, 10, 0, 300, 0, 10, 0, 10.0])
+    rezeroed = np.r_[history[:7], np.nan, -100, -95]
+    weld, discard = 'curve = "EN1993-1-9:71"\n', 'residue = "discard"\n'
+    rules = {
+        "discard": weld + discard,
+        "gate": weld + "gate = 500",
+        "split": weld + discard + "max_gap_seconds = 20000",
+        "dead": weld + discard + "ultimate_strength = 300",
+        "limitless": 'curve = "CN-steel:4"',
+        "weak_discard": weld + discard + "ultimate_strength = 300",
+        "weak_gate": weld + "gate = 500\nultimate_strength = 300",
+        "weak_curve": 'curve = "tensile"\noffset = 500',
+        "weak_curve_notch": 'curve = "tensile"\nstress_concentration = 6',
+    }
+    config = f"[curves.tensile]\n{CURVES['tensile']}\n" + "".join(
+        f'[[channels]]\nmatch = "a/{name}"\ndesign_cycles = 2e6\nyield_strength = 235\n{keys}\n'
+        for name, keys in rules.items()
+    )
+    signals = dict.fromkeys(rules, history) | {"split": rezeroed, "dead": np.full(10, 400.0)}
+    fleet.put_days(clock(10, 4 * HOUR), **signals)
+    fleet.run(config)
+    table = fleet.lake.sql("from strength_checks").select("channel", "applied", "passes", "status")
+    checks = table.rows_by_key("channel")
+    failed = (300, False, "ok")
+    assert checks["discard"] == checks["gate"] == checks["split"] == [failed] * 3
+    assert checks["limitless"] == [failed, (300, None, "no fatigue limit"), failed]
+    assert checks["dead"] == [(None, None, "flat")] * 3
+
+    weak = sorted((name, np.inf) for name in rules if name.startswith("weak"))
+    query = "select channel, damage from {} where status = 'static failure' order by all"
+    for view in ("damage_per_channel", "damage_between('2026-01-01 19:05', '2026-01-03')"):
+        assert fleet.rows(query.format(view)) == weak
+    assert fleet.rows(query.format("damage_between(null, '2026-01-01 19:05')")) == []
+    assert_rollups_hold(fleet.lake, ["from damage_daily"])
 
 
 def test_loads_by_window_and_over_a_lifetime(fleet):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.counting.counter import Missing, RainflowCounter
-from rainlake.counting.cycles import Cycles
+from rainlake.counting.cycles import Cycles, with_extremes
 from rainlake.counting.points import allocate
 from rainlake.counting.residue import Treatment
 from rainlake.counting.samples import as_samples, present
@@ -32,7 +32,8 @@ def rainflow(
     if plain and (counted := count_piece(samples)):
         return Cycles(counted[0], counted[1] // 2)  # the usual case needs no copy
     counter = RainflowCounter(residue=residue, gate=gate, missing=missing)
-    return counter.feed(samples) + counter.finish()
+    cycles = counter.feed(samples) + counter.finish()
+    return with_extremes(cycles, samples, split=True) if missing == "split" else cycles
 
 
 def turning_points(x: Any) -> NDArray:

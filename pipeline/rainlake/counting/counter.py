@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from rainlake.counting.cycles import Cycles, cycles_of
+from rainlake.counting.cycles import Cycles, cycles_of, with_extremes
 from rainlake.counting.points import NO_POINTS, Points, join
 from rainlake.counting.residue import Residue, Treatment
 from rainlake.counting.samples import as_samples, present
@@ -61,7 +61,8 @@ class RainflowCounter:
 
     def finish(self) -> Cycles:
         """The remaining cycles if the history ends here. Feeding may still go on."""
-        return self._cycles([], self._residue.finish(self._stack.open_points))
+        rest = self._stack.open_points  # these hold the extremes since the last split
+        return with_extremes(self._cycles([], self._residue.finish(rest)), rest.values)
 
     def state(self) -> dict[str, Any]:
         """Everything that `from_state` needs, as plain data that JSON keeps exactly."""

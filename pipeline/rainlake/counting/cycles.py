@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.counting.points import Points, gated, join, means, ranges
+from rainlake.counting.points import NO_POINTS, Points, gated, join, means, ranges
 from rainlake.errors import UsageError
 
 if TYPE_CHECKING:
@@ -19,9 +19,11 @@ class Cycles:
     Columns that follow from the others are computed on first use.
     """
 
-    def __init__(self, pairs: Points, whole: int) -> None:
+    def __init__(self, pairs: Points, whole: int, extremes: NDArray = NO_POINTS.values) -> None:
         self._pairs = pairs
         self._whole = whole  # this many whole cycles come first, then the halves
+        # Pairs of values that the history reached, which a gate or a treatment may leave in no row.
+        self._extremes = extremes
 
     @property
     def from_value(self) -> NDArray:
@@ -78,7 +80,9 @@ class Cycles:
         if not isinstance(other, Cycles):
             return NotImplemented
         whole, halves = zip(self._parts(), other._parts(), strict=True)
-        return cycles_of(join(whole), join(halves))
+        both = cycles_of(join(whole), join(halves))
+        both._extremes = np.concatenate([self._extremes, other._extremes])
+        return both
 
     def _parts(self) -> tuple[Points, Points]:
         cut = 2 * self._whole
@@ -88,6 +92,23 @@ class Cycles:
 def cycles_of(whole: Points, halves: Points, gate: float = 0.0) -> Cycles:
     whole = gated(whole, gate)
     return Cycles(join([whole, gated(halves, gate)]), whole.size // 2)
+
+
+def with_extremes(cycles: Cycles, history: NDArray, *, split: bool = False) -> Cycles:
+    """The same rows, with the lowest and highest value of each stretch between splits."""
+    present = np.isfinite(history)
+    values = history[present]
+    if not len(values):
+        return cycles
+    starts = np.flatnonzero((present & ~np.r_[False, present[:-1]])[present]) if split else [0]
+    pairs = np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
+    return Cycles(cycles._pairs, cycles._whole, pairs.ravel().astype(np.float64))  # noqa: SLF001
+
+
+def with_uncounted(cycles: Cycles) -> tuple[NDArray, NDArray]:
+    """The ranges and means of the rows, and then of the swings between the history's extremes."""
+    extremes = cycles._extremes  # noqa: SLF001
+    return np.r_[cycles.range, ranges(extremes)], np.r_[cycles.mean, means(extremes)]
 
 
 def require_cycles(cycles: object) -> None:

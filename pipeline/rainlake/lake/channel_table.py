@@ -32,6 +32,7 @@ def _row(config: Config, asset: str, channel: str) -> dict[str, Any]:
         "curve": settings.curve_name,
         "segments": [segment._asdict() for segment in segments_of(curve)] if curve else [],
         "resistance_factor": rule.resistance_factor,
+        "ultimate_strength": rule.ultimate_strength,
         "mean_constant": rule.mean_constant,
         "credits_compression": rule.credits_compression,
         "allowable_range": rule.allowable_range,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rainlake.counting.arrays import rainflow
 from rainlake.counting.counter import Missing
+from rainlake.counting.cycles import with_extremes
 from rainlake.counting.points import Points
 from rainlake.counting.samples import as_samples, read_only
 from rainlake.counting.treatment import Treatment
@@ -56,7 +57,7 @@ class Spectrum:
         self._assessment = assessment if assessment and assessment.curve else None
         self._residue = residue
         kept = _reversals(samples, residue, gate, missing)
-        self._count(Points(samples[kept].astype(np.float64), kept))
+        self._count(Points(samples[kept].astype(np.float64), kept), samples, missing)
         self._unedited_damage = self.damage
 
     @property
@@ -105,16 +106,18 @@ class Spectrum:
         kept = "unknown" if self.damage_kept is None else f"{self.damage_kept:.2%}"
         return f"<Spectrum: {self.cycles.count.sum():,} cycles, damage kept {kept}>"
 
-    def _count(self, points: Points) -> None:
+    def _count(self, points: Points, history: NDArray, missing: Missing) -> None:
+        """`points` are the reversals that a gate has left of `history`."""
         points.values[np.isinf(points.values)] = np.nan  # a split, which clipping must not move
         self._points = points
-        self.cycles = rainflow(points.values, residue=self._residue, missing="split")
+        cycles = rainflow(points.values, residue=self._residue, missing="split")
+        self.cycles = with_extremes(cycles, history, split=missing == "split")
         self.damage = self._assessment.damage(self.cycles) if self._assessment else None
 
     def _edited(self, values: NDArray, gate: float) -> Self:
         kept = _reversals(values, self._residue, gate, "split")
         edited: Self = copy(self)
-        edited._count(Points(values, self._points.keys).take(kept))
+        edited._count(Points(values, self._points.keys).take(kept), values[kept], "split")
         return edited
 
     def _share(self, damage: float | None) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import model_validator
 
-from rainlake.counting.cycles import Cycles, require_cycles
+from rainlake.counting.cycles import Cycles, require_cycles, with_uncounted
 from rainlake.errors import UsageError
 from rainlake.life.stress.damage import DamageRule
 from rainlake.life.stress.keys import AssessmentKeys
@@ -24,9 +24,13 @@ class Assessment(AssessmentKeys):
     """
 
     def damage(self, cycles: Cycles) -> float:
-        """The Miner sum."""
+        """The Miner sum. It is infinite if a peak fails statically, even one in no row."""
         require_cycles(cycles)
-        return float((cycles.count * self.cycle_damage(cycles.range, cycles.mean)).sum())
+        damage = float((cycles.count * self.cycle_damage(cycles.range, cycles.mean)).sum())
+        rule = DamageRule(self)
+        if rule.ultimate_strength and (peak := _largest_peak(rule, *with_uncounted(cycles))):
+            return math.inf if peak >= rule.ultimate_strength else damage
+        return damage
 
     def cycle_damage(self, ranges: ArrayLike, means: ArrayLike = 0.0) -> NDArray:
         """1/N of one whole cycle of each range and mean."""
@@ -63,15 +67,17 @@ class Assessment(AssessmentKeys):
         return table.hstack(pl.DataFrame(columns))
 
     def checks(self, cycles: Cycles) -> "pl.DataFrame":
-        """The rows of the `strength_checks` view: those checks whose constants are given."""
+        """The rows of the `strength_checks` view: those checks whose constants are given.
+
+        They see the history's extremes, whatever the residue treatment or gate of the count.
+        """
         import polars as pl
 
         require_cycles(cycles)
-        if not len(cycles):
+        rule, swings = DamageRule(self), with_uncounted(cycles)
+        if (peak := _largest_peak(rule, *swings)) is None:
             raise UsageError("There are no cycles to check. Is the signal dead?")
-        rule = DamageRule(self)
-        largest = rule.effective_ranges(cycles.range, cycles.mean).max()
-        peak = rule.nominal_peaks(cycles.range, cycles.mean).max()
+        largest = rule.effective_ranges(*swings).max()
         rows = [
             ("allowable range", rule.allowable_range, largest, self.required_fatigue_safety),
             ("infinite life", rule.limit_range, largest, self.required_fatigue_safety),
@@ -81,8 +87,17 @@ class Assessment(AssessmentKeys):
             ["allowed", "applied", "required"], pl.Float64
         )
         safety = pl.col("allowed") / pl.col("applied")
-        table = pl.DataFrame(rows, schema, orient="row").drop_nulls()
-        return table.with_columns(safety_factor=safety, passes=safety >= pl.col("required"))
+        known = pl.col("allowed").is_not_null()
+        asked = known | ((pl.col("criterion") == "infinite life") & (self.curve is not None))
+        return (
+            pl.DataFrame(rows, schema, orient="row")
+            .filter(asked)
+            .with_columns(
+                safety_factor=safety,
+                passes=safety >= pl.col("required"),
+                status=pl.when(known).then(pl.lit("ok")).otherwise(pl.lit("no fatigue limit")),
+            )
+        )
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -93,6 +108,12 @@ class Assessment(AssessmentKeys):
             raise ValueError("yield_strength cannot be above ultimate_strength")
         rule.resistance_factor  # noqa: B018  # so that a thickness without its rule fails here
         return self
+
+
+def _largest_peak(rule: DamageRule, ranges: NDArray, means: NDArray) -> float | None:
+    """None for a signal that never moved, which says nothing of the load."""
+    moves = ranges.any() or (means != means[:1]).any()
+    return float(rule.nominal_peaks(ranges, means).max()) if moves else None
 
 
 def _vectors(ranges: ArrayLike, means: ArrayLike) -> tuple[NDArray, NDArray]:

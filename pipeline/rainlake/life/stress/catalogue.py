@@ -25,7 +25,6 @@ def catalogue() -> dict[str, Entry]:
             for detail, own in family["classes"].items():
                 keys = {"stress": "range", **family.get("shared", {}), **own}
                 confirmed = keys.pop("confirmed", family["confirmed"])
-                entries[family["name"].format(detail)] = Entry(
-                    *origin, confirmed, family["note"], keys
-                )
+                note = keys.pop("note", family["note"])
+                entries[family["name"].format(detail)] = Entry(*origin, confirmed, note, keys)
     return entries

@@ -75,7 +75,7 @@ class Curve(Parameters):
         return find_curve(name, {})
 
     def life(self, stress_range: ArrayLike) -> Any:
-        """Cycles to failure at each range; infinite below a cut-off."""
+        """Cycles to failure at each range; infinite below a cut-off, 0 at static failure."""
         ranges = np.asarray(stress_range, np.float64)
         if not (ranges >= 0).all():
             raise UsageError("A stress range must be 0 or more.")
@@ -143,8 +143,12 @@ def segments_of(curve: Curve) -> list[Segment]:
     """The curve as lines, in rising order of range."""
     lines = _with_knee(curve, _lines(curve))
     if curve.cutoff_cycles:
-        return above(lines, segments.range_at(lines, curve.cutoff_cycles))
-    return above(lines, _as_range(curve, curve.cutoff_stress or 0))
+        lines = above(lines, segments.range_at(lines, curve.cutoff_cycles))
+    else:
+        lines = above(lines, _as_range(curve, curve.cutoff_stress or 0))
+    if curve.ultimate_strength:
+        lines[-1] = lines[-1]._replace(upper=_as_range(curve, curve.ultimate_strength))
+    return lines
 
 
 def _lines(curve: Curve) -> list[Segment]:

@@ -28,8 +28,8 @@ class DamageRule:
             constant = self.mean_constant or 0.0
             effective = reversed_amplitude(keys.mean_stress, amplitude, mean, constant)
             effective *= 2 * self.resistance_factor
-        if means is not None and keys.ultimate_strength:
-            effective[self.nominal_peaks(ranges, means) >= keys.ultimate_strength] = np.inf
+        if means is not None and (strength := self.ultimate_strength):
+            effective[self.nominal_peaks(ranges, means) >= strength] = np.inf
         return effective
 
     def damage_at(self, effective_ranges: NDArray) -> NDArray:
@@ -46,7 +46,14 @@ class DamageRule:
 
     @property
     def needs_means(self) -> bool:
-        return self._keys.mean_stress != "none" or self._keys.ultimate_strength is not None
+        return self._keys.mean_stress != "none" or self.ultimate_strength is not None
+
+    @property
+    def ultimate_strength(self) -> float | None:
+        """The assessment's or its curve's, whichever is lower."""
+        keys = self._keys
+        given = keys.ultimate_strength, keys.curve.ultimate_strength if keys.curve else None
+        return min(filter(None, given), default=None)
 
     @property
     def mean_constant(self) -> float | None:

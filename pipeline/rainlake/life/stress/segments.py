@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 class Segment(NamedTuple):
     """log10 N = log_c − m·log10 S − k·S, for ranges S from `lower` up to `upper`.
 
-    One of m and k is zero. A curve's segments are in rising order; below them is no damage.
+    One of m and k is zero. A curve's segments are in rising order. Below them is no damage,
+    and above them is static failure.
     """
 
     lower: float
@@ -57,6 +58,8 @@ def damage(segments: Sequence[Segment], stress_range: NDArray) -> NDArray:
     for each in segments[from_zero:]:  # most cycles are small, so these are few
         rows = np.flatnonzero(stress_range >= each.lower)
         result[rows] = each.damage(stress_range[rows])
+    if segments[-1].upper < math.inf:
+        result[stress_range >= segments[-1].upper] = np.inf
     return result
 
 
