@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     import polars as pl
 
+    from rainlake.clock import Moment
     from rainlake.config.schema import Config
     from rainlake.ingest.batch import IngestSummary
     from rainlake.life.editing.spectrum import Spectrum
@@ -69,6 +70,10 @@ class Lake:
         scheduler: str | None = None,
         prune: bool = False,
         verify: bool = False,
+        asset: str | None = None,
+        since: "Moment | None" = None,
+        until: "Moment | None" = None,
+        dry_run: bool = False,
     ) -> "RunSummary":
         """Count what is new or changed. Bad files are logged, and listed in the summary.
 
@@ -78,11 +83,16 @@ class Lake:
             scheduler: The address of a Dask scheduler, whose workers then do the tasks.
             prune: Drop the results of signal files that are gone.
             verify: Check the content of every result file, and not only its size and time.
+            asset: Prune only the assets that match this pattern.
+            since: Prune only the days from this time on.
+            until: Prune only the days before this time.
+            dry_run: Log what `prune` would drop, and change nothing.
         """
-        from rainlake.run.job import RunOptions, run
+        from rainlake.run.job import RunOptions, pruning_of, run
 
+        pruning = pruning_of(prune, asset, since, until, dry_run)
         # A library must not fork the program that uses it.
-        options = RunOptions(workers, scheduler, prune, verify, may_fork=False)
+        options = RunOptions(workers, scheduler, pruning, verify, may_fork=False, dry_run=dry_run)
         in_place = None if signals is None else open_store(signals)
         return run(self._store, self._config(), in_place, options)
 

@@ -36,7 +36,7 @@ select
         when effective_range >= failure_range then 'infinity'::double
         when effective_range < lower_1 then 0
         when k > 0 then if(effective_range = 0, 0, pow(10, k * effective_range - log_c))
-        when k = 0 then pow(effective_range, m) * pow(10, -log_c)
+        when k = 0 then pow(effective_range, other_lines.m) * pow(10, -log_c)
         when effective_range >= lower_2 then pow(effective_range, m_2) * rate_2
         else pow(effective_range, m_1) * rate_1
     end as damage

@@ -7,7 +7,7 @@ with spans as (
         asset, channel, minimum, maximum, mean,
         -- Levels much closer than this would be one and the same float.
         greatest(maximum - minimum, 1e-10 * greatest(-minimum, maximum)) as span
-    from channel_stats
+    from internal.statistics
     where minimum < maximum
 )
 

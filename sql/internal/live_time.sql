@@ -1,7 +1,8 @@
--- One row for each channel that ever moved, with its recorded time on the days when it did.
--- Days on which a sensor was dead would make every rate seem lower.
+-- One row for each channel, with its live time and coverage.
 create view internal.live_time as
-select asset, channel, nullif(sum(recorded_seconds), 0) as live_seconds
-from internal.days
-where minimum < maximum
-group by all;
+select
+    asset, channel,
+    sum(days.live_seconds) as live_seconds,
+    internal.coverage(sum(days.live_seconds), internal.own_span(first_row, last_row, interval_seconds)) as coverage
+from internal.live_days as days
+group by asset, channel;

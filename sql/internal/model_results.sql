@@ -5,31 +5,19 @@ with latest as (
     select * exclude (state, worst) from internal.models
     qualify row_number() over (partition by asset, channel, model order by date desc nulls first) = 1
 ),
-
-history as (
-    select
-        asset, channel,
-        sum(samples) as samples,
-        min(minimum) < max(maximum) as moves,
-        min(first_time) as first_time
-    from internal.days
-    group by all
-),
-
 asked as (
-    select asset, channel, unnest(models) as model from internal.channels
+    select
+        asset, channel, moves, first_time, unnest(models) as model,
+        nullif(live_seconds, 0) / (365.25 * 86400) as live_years,
+        filled_seconds / (365.25 * 86400) as filled_years,
+        status as load_status, load_warnings
+    from internal.load_status
 )
-
 select
     *,
-    live_seconds / (365.25 * 86400) as live_years,
     make_timestamptz(internal.floor_div(failure_ns, 1000)) as failure_time,
-    case
-        when error is not null then 'error'
-        else internal.status(samples, moves, model, 0.0, internal.is_complete(asset))
-    end as status,
+    if(error is null, load_status, 'error') as status,
+    coalesce(error, internal.message_of(load_warnings)) as message,
     error is null and coalesce(moves, false) as known
 from asked
-join history using (asset, channel)
-left join internal.live_time using (asset, channel)
 left join latest using (asset, channel, model);

@@ -2,11 +2,9 @@
 create macro internal.window_sums(m, minutes, since, until) as table
 with parts as (
     select
-        asset, channel, windows.samples, windows.minimum, windows.maximum, windows.mean, windows.m2,
-        internal.window_start(epoch_ns(time), m, minutes) as begins,
-        least(600, windows.samples * interval_seconds) as seconds
-    from internal.windows as windows
-    join internal.days using (asset, channel, date)
+        asset, channel, samples, minimum, maximum, mean, m2, recorded_seconds, live_seconds,
+        internal.window_start(epoch_ns(time), m, minutes) as begins
+    from internal.live_windows
     where internal.touches(date, since, until)
 ),
 
@@ -14,7 +12,8 @@ sampled as (
     select
         asset, channel, begins,
         sum(samples)::bigint as samples,
-        sum(seconds) as recorded_seconds,
+        sum(recorded_seconds) as recorded_seconds,
+        sum(live_seconds) as live_seconds,
         min(minimum) as minimum,
         max(maximum) as maximum,
         any_value(centre) as mean,
@@ -54,7 +53,7 @@ counted as (
 
 select
     sampled.*,
-    minimum < maximum or total is not null as moves,
+    live_seconds > 0 or total is not null as moves,
     if(moves, coalesce(total, 0), null) as total,
     if(moves and curve is not null, coalesce(damage, 0), null) as damage
 from sampled

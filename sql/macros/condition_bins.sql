@@ -16,10 +16,11 @@ conditions as (
 sums as (
     select
         asset, channel, low,
-        count(*) as windows, sum(recorded_seconds) as seconds, sum(total) as total, sum(damage) as damage
+        count(nullif(live_seconds, 0)) as windows, nullif(sum(live_seconds), 0) as seconds,
+        sum(total) as total, sum(damage) as damage
     from internal.window_sums(m, 10, null, null)
     join conditions using (asset, begins)
-    where moves
+    where live_seconds > 0 or minimum = maximum  -- a plateau may end a cycle
     group by all
 )
 

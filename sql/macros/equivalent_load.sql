@@ -26,7 +26,7 @@ select
         else error('m and n_eq must be positive')
     end as equivalent_load,
     unit,
-    internal.is_complete(asset) as complete
-from channel_stats
+    complete, status
+from internal.load_status
 left join sums using (asset, channel)
 order by asset, channel;

@@ -5,9 +5,9 @@ select
     asset, channel,
     make_timestamptz(begins // 1000) as window_start,
     case
-        when frequency > 0 then pow(total / (frequency * recorded_seconds), 1 / m)
+        when frequency > 0 then pow(total / (frequency * nullif(live_seconds, 0)), 1 / m)
         else error('The frequency must be positive')
     end as equivalent_load,
-    damage, samples, recorded_seconds, minimum, maximum, mean, std
+    damage, samples, recorded_seconds, minimum, maximum, mean, std, live_seconds
 from internal.window_sums(m, minutes, since, until)
 order by asset, channel, window_start;

@@ -16,7 +16,8 @@ select
     pow(total / covered, 1 / m) as equivalent_load,
     damage_per_year,
     damage_per_year * design_life_years as design_life_damage,
-    covered as coverage
+    covered as coverage,
+    if(status = 'ok' and covered < 0.9, 'low coverage', status) as status
 from sums
-join internal.channels using (asset, channel)
+join internal.load_status using (asset, channel)
 order by asset, channel;

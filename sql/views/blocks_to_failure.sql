@@ -14,7 +14,7 @@ select
     asset, channel,
     if(curve is not null, damage, null) as damage_per_block,
     if(damage_per_block = 0, 'infinity'::double, greatest(0, 1 - prior_damage) / damage_per_block) as blocks,
-    internal.is_complete(asset) as complete
-from internal.channels
+    complete, status
+from (select * exclude (damage) from internal.estimates)
 left join sums using (asset, channel)
 order by blocks nulls last, asset, channel;

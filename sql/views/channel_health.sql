@@ -1,46 +1,44 @@
 -- One row for each channel and UTC day, with the signs of a faulty sensor.
 -- Days on which a channel has no rows are there too, up to its asset's last one.
 create view channel_health as
-with spans as (
+with days as (
+    from internal.live_days
+),
+spans as (
     select
         asset, channel,
         min(date) as first_date,
-        max(max(date)) over by_asset as last_date,
-        min(epoch_ns(first_row)) as begins,
-        max(max(epoch_ns(last_row) + (1e9 * coalesce(interval_seconds, 0))::bigint)) over by_asset as ends
-    from internal.days
+        max(max(date)) over (partition by asset) as last_date,
+        min(begins_ns) as begins,
+        max(ends_ns) as ends
+    from days
     group by asset, channel
-    window by_asset as (partition by asset)
 ),
-
 calendar as (
     select *, first_date + unnest(range(last_date - first_date + 1))::integer as date from spans
 ),
-
 signs as (
     select
         asset, channel, date,
-        epoch_ns(date::timestamp) as midnight,
-        (least(ends, midnight + 86400000000000) - greatest(begins, midnight)) / 1e9 as expected_seconds,
-        least(1, coalesce(recorded_seconds / nullif(expected_seconds, 0), 0)) as coverage,
+        internal.seconds_within(begins, ends, epoch_ns(date::timestamp), epoch_ns((date + 1)::timestamp)) as expected_seconds,
+        internal.coverage(live_seconds, expected_seconds) as coverage,
         coalesce(samples, 0) as good,
         -- A live signal touches each extreme a few times. One that is clipped stays there.
         greatest(10, samples / 200) as too_many,
         if(minimum < maximum and at_minimum >= too_many, at_minimum, 0)
             + if(minimum < maximum and at_maximum >= too_many, at_maximum, 0) as saturated,
-        largest_jump / nullif(total_travel / (samples - 1), 0) as jump_ratio,
         days.* exclude (asset, channel, date)
     from calendar
-    left join internal.days as days using (asset, channel, date)
+    left join days using (asset, channel, date)
 )
-
 select
     asset, channel, date,
     case
         when good = 0 then 'no data'
         when minimum = maximum then 'flat'
-        when jump_ratio > 20 and largest_jump > (maximum - minimum) / 4
-            and flat_seconds < recorded_seconds / 2 then 'spike'
+        when noise_seconds > 0 then 'noise'
+        when slow_seconds > recorded_seconds / 10 then 'too slow'
+        when has_spike then 'spike'
         when saturated > 0 and longest_flat_seconds < recorded_seconds / 10 then 'saturated'
         when flat_seconds > recorded_seconds / 10 then 'flat line'
         when rejected + infinite > 0 then 'rejected'
@@ -50,6 +48,7 @@ select
     coverage,
     good as samples,
     missing, infinite, rejected, gaps, longest_gap_seconds,
-    flat_seconds, longest_flat_seconds, saturated, largest_jump, jump_ratio, minimum, maximum
+    flat_seconds, longest_flat_seconds, saturated, largest_jump, jump_ratio, minimum, maximum,
+    coalesce(live_seconds, 0) as live_seconds
 from signs
 order by asset, channel, date;

@@ -28,7 +28,8 @@ select
     initiation.life_years as initiation_years,
     growth_years,
     initiation_years + growth_years as total_life_years,
-    error as message
+    cracks.message,
+    if(years_to_critical is null, null, greatest(0, years_to_critical - filled_years)) as estimated_years_to_critical
 from cracks
-left join strain_life_per_channel as initiation using (asset, channel)
+left join (select asset, channel, life_years from strain_life_per_channel) as initiation using (asset, channel)
 order by years_to_critical nulls last, asset, channel;

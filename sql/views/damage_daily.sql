@@ -1,30 +1,19 @@
 -- One row for each channel and UTC day, with the damage of the cycles that end on that day.
 create view damage_daily as
-with sums as (
-    select
-        asset, channel, date,
-        sum(cycles) as cycles, max(max_range) as max_range, sum(damage) as damage
-    from internal.all_damage
-    group by all
-),
-
-daily as (
+with days as (
     select
         *,
-        minimum < maximum or (samples = 1 and cycles is not null) as moves,
-        internal.is_complete(asset) as complete
-    from internal.days
-    left join sums using (asset, channel, date)
-    join internal.channels using (asset, channel)
+        internal.is_complete(asset) as complete,
+        internal.seconds_within(begins_ns, ends_ns, epoch_ns(date::timestamp), epoch_ns((date + 1)::timestamp)) as expected_seconds
+    from internal.day_damage
 )
-
 select
-    asset, channel, date,
-    -- A cycle may end on a flat day, since a plateau turns at its last sample.
-    if((moves or cycles is not null) and curve is not null, coalesce(damage, 0), null) as damage,
-    internal.status(samples, moves, curve, damage, complete) as status,
+    asset, channel, date, damage,
+    internal.status(
+        samples, moves, curve, damage, complete,
+        coalesce(fault, if(expected_seconds > 0 and internal.lacks_time(live_seconds / expected_seconds, unrecorded), 'low coverage', null))
+    ) as status,
     coalesce(cycles, 0) as cycles,
-    max_range,
-    recorded_seconds
-from daily
+    max_range, recorded_seconds, live_seconds
+from days
 order by asset, channel, date;

@@ -10,10 +10,11 @@ with days as (
             when minimum = maximum then 'flat'
             when spectra.status is distinct from 'ok' then coalesce(spectra.status, 'incomplete')
             when m0 = 0 then 'flat segments'
-            when counted.status <> 'ok' then counted.status
+            when counted.status in ('incomplete', 'no curve') then counted.status
             when curve_fault is not null then curve_fault
             when share_seen < 0.8 and (mostly_slow or dirlik * recorded_seconds < 0.8 * damage)
                 then 'segment too short'
+            when counted.status not in ('ok', 'undersampled') then counted.status
             when seconds < 0.9 * recorded_seconds then 'extrapolated'
             else 'ok'
         end as status,

@@ -36,7 +36,8 @@ sums as (
 select
     asset, channel,
     case
-        when counted.status <> 'ok' then counted.status
+        -- A PSD needs only two samples a cycle.
+        when counted.status not in ('ok', 'undersampled') then counted.status
         when dirlik is null then main_status
         when too_short then 'segment too short'
         when days_without_psd > 0 or psd_share < 0.9 then 'extrapolated'
@@ -53,5 +54,5 @@ select
     crossing_rate / peak_rate as irregularity,
     if(too_short, suggested, null) as suggested_segment_samples
 from sums
-join damage_per_channel as counted using (asset, channel)
+join (select asset, channel, status, damage, recorded_seconds from damage_per_channel) as counted using (asset, channel)
 order by dirlik_damage desc nulls last, asset, channel;

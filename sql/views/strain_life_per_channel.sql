@@ -12,6 +12,7 @@ select
     if(damage_per_year = 0, 'infinity'::double, 1 / damage_per_year) as life_years,
     failure_time,
     figures['loops'] as loops, figures['max_stress'] as max_stress, figures['max_strain'] as max_strain,
-    error as message
+    message,
+    damage * (1 + coalesce(filled_years / live_years, 0)) as estimated_damage
 from results
 order by damage desc nulls last, asset, channel;

@@ -2,9 +2,7 @@
 -- They see the signal's extremes, whatever the residue treatment or gate.
 create view strength_checks as
 with extremes as (
-    select asset, channel, min(minimum) as minimum, max(maximum) as maximum
-    from internal.days
-    group by all
+    select asset, channel, minimum, maximum, complete, status as load_status from internal.load_status
 ),
 
 -- These are stored under every treatment. They join the extremes of each stretch between splits.
@@ -40,7 +38,7 @@ largest as (
 
 checks as (
     select
-        asset, channel, curve, minimum, maximum, internal.is_complete(asset) as complete,
+        asset, channel, curve, minimum, maximum, complete, load_status,
         unnest(['allowable range', 'infinite life', 'static']) as criterion,
         unnest([allowable_range, limit_range, yield_strength]) as allowed,
         unnest([largest, largest, internal.nominal_peak(minimum, maximum, scale, "offset", load_factor)]) as load,
@@ -62,8 +60,7 @@ select
         when minimum is null then 'no data'
         when applied is null then 'flat'
         when allowed is null then 'no fatigue limit'
-        when not complete then 'incomplete'
-        else 'ok'
+        else load_status
     end as status
 from checks
 where allowed is not null or (criterion = 'infinite life' and curve is not null)

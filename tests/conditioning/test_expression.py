@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from rainlake import RainlakeError
-from rainlake.conditioning.expression import FUNCTIONS, Expression
+from rainlake.conditioning.expression import FUNCTIONS, Expression, Reading
 
 
 def value(text, **channels):
-    return Expression(text)({name: np.array([x], float) for name, x in channels.items()}).item()
+    return Expression(text)(
+        {Reading(name): np.array([x], float) for name, x in channels.items()}
+    ).item()
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from fleet import WELD, clock, noise, sections
 from rainlake import Assessment, rainflow
-from rainlake.conditioning.expression import Expression
+from rainlake.conditioning.expression import Expression, Reading
 from rainlake.conditioning.rectifiers import rectified_channels
 from rainlake.life.ignored_keys import ignored_keys
 
@@ -16,7 +16,9 @@ def test_signed_rosettes_keep_the_whole_range(angle):
         trace = np.trace(stresses, axis1=1, axis2=2)[:, None, None]
         strain = (1.3 * stresses - 0.3 * trace * np.eye(2)) / 0.21
         axes = [np.array([np.cos(t), np.sin(t)]) for t in np.radians([0, angle, 2 * angle])]
-        gauges = {name: axis @ strain @ axis for name, axis in zip("abc", axes, strict=True)}
+        gauges = {
+            Reading(name): axis @ strain @ axis for name, axis in zip("abc", axes, strict=True)
+        }
         return Expression(f"rosette_{angle}_signed(a, b, c, 0.21, 0.3)")(gauges)
 
     uniaxial = np.multiply.outer([100, 0, -100, 0, 100], np.outer([0.6, 0.8], [0.6, 0.8]))

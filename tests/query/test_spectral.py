@@ -17,6 +17,7 @@ m2 = 5.0
 [[channels]]
 match = "*/x_*"
 scale = -2.0
+unrecorded = "idle"
 load_factor = 1.1
 stress_concentration = 1.2
 strength_factor = 1.3

@@ -80,7 +80,9 @@ def plotted(page, chart):
 
 def test_the_ranking_is_that_of_sql_and_can_be_searched_sorted_and_exported(mixed, visit):
     page = visit(mixed.folder / "report.html")
-    wanted = mixed.rows("select asset || ' / ' || channel, damage from damage_per_channel")
+    wanted = mixed.rows(
+        "select asset || ' / ' || channel, estimated_damage from damage_per_channel order by 2 desc, 1"
+    )
     assert column(page, 1) == [name for name, _ in wanted]
     assert [float(d) if d else None for d in column(page, 2)] == pytest.approx(
         [damage for _, damage in wanted]

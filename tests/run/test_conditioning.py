@@ -42,7 +42,7 @@ def test_conditioning_does_not_depend_on_the_cut(tiny_batches, seed):
     random = np.random.default_rng(seed)
     times = (random.choice([1, 100, 300, 700], 60, p=[0.5, 0.3, 0.15, 0.05]) * SECOND).cumsum()
     times += START - times[30]
-    x = noise(60, seed) + random.choice([0, 0, 0, 0, 99, -99, 900, np.nan], 60)
+    x = noise(60, seed) + random.choice([0] * 12 + [99, -99, 900, np.nan], 60)
     y = noise(60, seed + 1) + random.choice([0, 0, 0, 70], 60)
     has_y = random.random(60) < 0.9
     pieces = np.split(np.arange(60), np.sort([30, *random.choice(np.arange(1, 29), 2, False), 41]))

@@ -126,7 +126,7 @@ def test_a_file_that_goes_while_it_is_read(fleet, monkeypatch, fate):
         patch.setattr(ChannelCount, "add", meddling)
         assert "while it was read" in fleet.run().problems[0]
     assert not fleet.cycles()
-    assert not fleet.run().problems
+    assert bool(fleet.run().problems) == (fate == "vanished")  # and was never counted
     assert fleet.cycles() == (expected_cycles(TIMES[:20], X[:20]) if fate == "changed" else [])
 
 
@@ -201,7 +201,7 @@ def test_archived_files_keep_their_history_until_pruned(fleet):
     late = TIMES[:1] + SECOND
     fleet.put("late", late, x=[99.0])
     (problem,) = fleet.run().problems
-    assert all(part in problem for part in ("2026-01-01/0.parquet is gone", "--prune"))
+    assert all(part in problem for part in ("2026-01-01/0.parquet is gone", "Restore"))
     assert fleet.cycles() == expected_cycles(TIMES, X)
 
     assert not fleet.run(prune=True).problems

@@ -16,9 +16,9 @@ def opened(monkeypatch):
     """The signal files that get opened."""
     paths, original = set(), SignalReader.__init__
 
-    def spy(self, signals, path, stamp):
+    def spy(self, signals, path, *more):
         paths.add(path.removeprefix("signals/asset=a/"))
-        original(self, signals, path, stamp)
+        original(self, signals, path, *more)
 
     monkeypatch.setattr(SignalReader, "__init__", spy)
     return paths

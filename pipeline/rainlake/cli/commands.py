@@ -60,8 +60,9 @@ def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
     log.info("Making four wind turbines for five days in %s.", lake)
     make_fleet(open_store(lake))
     log.info("%s", Lake(lake, config=CONFIG).run())
-    columns = "asset, channel, damage, life_years, cycles, max_range, unit, coverage"
-    sql(f"select {columns} from damage_per_channel where curve is not null", lake, None, form)
+    columns = "asset, channel, estimated_damage, estimated_remaining_years, status, coverage"
+    ranking = "from damage_per_channel where curve is not null order by estimated_damage desc"
+    sql(f"select {columns} {ranking}", lake, None, form)
     if find_spec("plotly") and find_spec("jinja2"):
         log.info("")
         report(f"{lake.rstrip('/')}/report.html", lake=lake)
@@ -131,7 +132,7 @@ def ingest(
         float | None, Option(metavar="HZ", help="The rate of a file without times. Default: 1.")
     ] = None,
     replace: Annotated[
-        bool, Option("--replace", help="Take the place of what came from this file before.")
+        bool, Option("--replace", help="Replace the rows ingested from this file earlier.")
     ] = False,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
@@ -160,6 +161,14 @@ def run(
     prune: Annotated[
         bool, Option("--prune", help="Drop the results of signal files that are gone.")
     ] = False,
+    asset: Annotated[
+        str | None, Option(metavar="PATTERN", help="Prune only the assets that match.")
+    ] = None,
+    since: Annotated[str | None, Option(metavar="DATE", help="Prune from this day on.")] = None,
+    until: Annotated[str | None, Option(metavar="DATE", help="Prune before this day.")] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show what --prune would drop, and change nothing.")
+    ] = False,
     verify: Annotated[
         bool, Option("--verify", help="Check the content of every result file.")
     ] = False,
@@ -172,9 +181,14 @@ def run(
 
     store = open_store(lake)
     in_place = None if signals is None else open_store(signals)
+    pruning = job.pruning_of(prune, asset, since, until, dry_run)
     # The command owns its process, so it may fork.
-    options = job.RunOptions(workers, scheduler, prune, verify, may_fork=True)
-    _conclude(job.run(store, _given_config(config), in_place, options), log_format)
+    options = job.RunOptions(workers, scheduler, pruning, verify, may_fork=True, dry_run=dry_run)
+    summary = job.run(store, _given_config(config), in_place, options)
+    if dry_run:
+        print("This was a dry run, and nothing was changed.")
+    else:
+        _conclude(summary, log_format)
 
 
 @app.command()

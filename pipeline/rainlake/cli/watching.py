@@ -1,15 +1,22 @@
 """The commands that watch a lake."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from rainlake.cli.messages import log
 from rainlake.cli.options import DEFAULT_LAKE, ConfigOption, FormatOption, LakeOption, LogOption
-from rainlake.errors import UsageError
+from rainlake.errors import RainlakeError, UsageError
 from rainlake.facade import Lake
 from rainlake.lake import paths
+from rainlake.wording import some_of
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_RUN_HOURS = 25
+"""Files that wait for a run are normal, unless no run has come for this long."""
 
 
 def status(
@@ -44,6 +51,7 @@ def check(
     checks = opened.sql("from limit_checks")
     if checks.is_empty():
         log.warning("Nothing is checked, as no channel has a curve or a limit in the config.")
+    checks = checks.vstack(_uncounted(Lake(lake), checks.schema))
     if prometheus:
         write(open_store(prometheus.parent), prometheus.name, metrics(checks.rows()).encode())
     breaches = checks.filter("breached").drop("breached")
@@ -51,3 +59,27 @@ def check(
         print_frame(breaches, form)
     log.info("%d of %d limits are breached.", len(breaches), len(checks))
     raise Exit(1 if len(breaches) else 0)
+
+
+def _uncounted(lake: Lake, schema: "pl.Schema") -> "pl.DataFrame":
+    """A breach for each asset whose files wait for a run that does not come.
+
+    Only a listing of the signals can tell this, so it is not in the view.
+    """
+    import polars as pl
+
+    try:
+        waiting = lake.status().filter(pl.col("pending") > 0)["asset"].to_list()
+    except RainlakeError as error:  # the signals may be out of reach from here
+        log.warning("Files that wait for a run cannot be checked. %s", error)
+        waiting = []
+    rows = []
+    if waiting:
+        log.warning("New data of %s is not counted yet. Use `rainlake run`.", some_of(waiting))
+        hours = lake.sql("select epoch(now() - max(started)) / 3600 from runs").item() or 0
+        why = "Signal files wait for a run, and none has come for a day. Check the schedule."
+        late = waiting if hours > _RUN_HOURS else []
+        rows = [
+            (each, None, "hours since the last run", hours, _RUN_HOURS, True, why) for each in late
+        ]
+    return pl.DataFrame(rows, schema, orient="row")

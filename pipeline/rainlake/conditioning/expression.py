@@ -7,12 +7,13 @@ of a NumPy function, and any other is refused.
 import ast
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.conditioning import forms
+from rainlake.conditioning.interpolation import Method
 from rainlake.errors import UsageError, nearest
 
 MAX_LENGTH = 2000
@@ -34,14 +35,22 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **dict(inspect.getmembers(forms, inspect.isfunction)),
 }
 
-_Term = Callable[[Mapping[str, NDArray]], Any]
+
+class Reading(NamedTuple):
+    """A channel, and how it is read between its samples."""
+
+    channel: str
+    method: Method = "linear"
+
+
+_Term = Callable[[Mapping[Reading, NDArray]], Any]
 
 
 class Expression:
-    """A channel is a bare name, or any name in quotes. `inputs` are the channels that it uses."""
+    """A channel is a bare name, or any name in quotes. `readings` are in the order of the text."""
 
     def __init__(self, text: str) -> None:
-        self.inputs: set[str] = set()
+        self.readings: list[Reading] = []
         if len(text) > MAX_LENGTH:
             raise UsageError(f"an expression may have {MAX_LENGTH} characters, not {len(text)}")
         # Backslashes are common in channel names, and line breaks in long formulas.
@@ -56,9 +65,13 @@ class Expression:
         if not self.inputs:
             raise UsageError(f"{text!r} uses no channel")
 
-    def __call__(self, channels: Mapping[str, NDArray]) -> NDArray:
+    @property
+    def inputs(self) -> set[str]:
+        return {each.channel for each in self.readings}
+
+    def __call__(self, channels: Mapping[Reading, NDArray]) -> NDArray:
         """In float64, and missing wherever an input is."""
-        inputs = {name: channels[name].astype(np.float64, copy=False) for name in self.inputs}
+        inputs = {each: channels[each].astype(np.float64, copy=False) for each in self.readings}
         known = np.logical_and.reduce([np.isfinite(values) for values in inputs.values()])
         with np.errstate(all="ignore"):
             return np.where(known, self._term(inputs), np.nan)
@@ -68,10 +81,12 @@ class Expression:
             case ast.Name(id="pi"):
                 return lambda _: np.float64(np.pi)
             case ast.Name() | ast.Constant(value=str()):
-                # From the text, since the parser turns a µ in a bare name into another letter.
-                name = str(node.value) if isinstance(node, ast.Constant) else self._source(node)
-                self.inputs.add(name)
-                return lambda channels: channels[name]
+                return self._read(node, "linear")
+            case ast.Call(func=ast.Name(id="hold" | "angle" as method), args=arguments):
+                match arguments:
+                    case [ast.Name() | ast.Constant(value=str())] if not node.keywords:
+                        return self._read(arguments[0], "hold" if method == "hold" else "angle")
+                raise UsageError(f"{method} takes the name of one channel, as in {method}(yaw)")
             case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
                 number = np.float64(value)
                 return lambda _: number
@@ -86,6 +101,13 @@ class Expression:
             f"{self._source(node)!r} is not allowed in an expression. "
             "It may have numbers, channels, + - * / ** and the listed functions"
         )
+
+    def _read(self, node: ast.expr, method: Method) -> _Term:
+        # From the text, since the parser turns a µ in a bare name into another letter.
+        name = str(node.value) if isinstance(node, ast.Constant) else self._source(node)
+        if (reading := Reading(name, method)) not in self.readings:
+            self.readings.append(reading)
+        return lambda channels: channels[reading]
 
     def _call(
         self, function: Callable[..., Any], arguments: list[ast.expr], named: dict[str, ast.expr]
@@ -103,7 +125,9 @@ class Expression:
 
 def _function(name: str, arguments: int, named: Mapping[str, object]) -> Callable[..., Any]:
     if name not in FUNCTIONS:
-        raise UsageError(f"there is no function {name!r}. {nearest(name, FUNCTIONS)}")
+        raise UsageError(
+            f"there is no function {name!r}. {nearest(name, [*FUNCTIONS, 'hold', 'angle'])}"
+        )
     function = FUNCTIONS[name]
     if isinstance(function, np.ufunc):
         if named or arguments != function.nin:

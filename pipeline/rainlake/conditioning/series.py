@@ -1,8 +1,12 @@
 """Samples on their way to the counter."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
+
+EARLIEST, LATEST = -(2**63), 2**63 - 1
 
 
 class Series(NamedTuple):
@@ -11,12 +15,48 @@ class Series(NamedTuple):
     times: NDArray
     values: NDArray
 
-    def between(self, start: int, stop: int) -> "Series":
-        if len(self.times) and start <= self.times[0] and self.times[-1] < stop:
-            return self
-        first, last = self.times.searchsorted([start, stop])
-        return Series(self.times[first:last], self.values[first:last])
+    @property
+    def size(self) -> int:
+        return len(self.times)
 
+    def take(self, index: slice | NDArray) -> "Series":
+        return Series(self.times[index], self.values[index])
+
+    def between(self, start: int, stop: int) -> "Series":
+        if self.size and start <= self.times[0] and self.times[-1] < stop:
+            return self
+        return self.take(slice(*self.times.searchsorted([start, stop])))
+
+    def known(self) -> "Series":
+        """Without the samples that are missing."""
+        finite = np.isfinite(self.values)
+        return self if finite.all() else self.take(finite)
+
+
+NO_SAMPLES = Series(np.empty(0, np.int64), np.empty(0, np.float32))
 
 Batch = dict[str, Series]
-"""Channels over one span of time. In a stream, each batch's span follows the one before."""
+"""The next samples of some channels."""
+
+
+class Piece(NamedTuple):
+    """The next samples of one channel. All of its samples before `until` have now passed."""
+
+    series: Series
+    until: int
+
+
+class Step(Protocol):
+    """A step of conditioning. It may hold samples back until it has seen later ones.
+
+    Its result must not depend on how the samples are cut into pieces.
+    """
+
+    def push(self, piece: Piece) -> Piece: ...
+
+
+def joined(parts: Iterable[Series]) -> Series:
+    filled = [part for part in parts if part.size]
+    if len(filled) <= 1:
+        return filled[0] if filled else NO_SAMPLES
+    return Series(*map(np.concatenate, zip(*filled, strict=True)))

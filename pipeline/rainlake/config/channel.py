@@ -1,9 +1,10 @@
 """The settings of one channel."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from rainlake.conditioning.reach import SPIKE_REACH
 from rainlake.config.limits import Limits
 from rainlake.counting.treatment import Treatment
 from rainlake.life.spectral.welch import Spectral
@@ -21,6 +22,11 @@ class Conditioning(Parameters):
     spike_threshold: Positive | None = None
     spectral: Spectral | None = None
 
+    @property
+    def reach(self) -> int:
+        """How far from a time the samples lie that bear on it, as a whole number of windows."""
+        return SPIKE_REACH if self.spike_threshold else 0
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.valid_range and self.valid_range[0] >= self.valid_range[1]:
@@ -34,6 +40,7 @@ class Channel(Parameters):
     curve_name: str | None = None
     residue: Treatment = "half"
     unit: str | None = None
+    unrecorded: Literal["typical", "idle"] = "typical"
     limits: Limits = Limits()
     models: dict[str, dict[str, Any]] = {}
     """The keys of each sequence model that is asked for, by section."""

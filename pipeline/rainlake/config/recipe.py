@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from rainlake.conditioning.reach import SPIKE_REACH
+from rainlake.clock import SECOND, WINDOW
+from rainlake.conditioning.reach import LONGEST_STEP
 from rainlake.config.channel import Conditioning
-from rainlake.parameters import Parameters
+from rainlake.parameters import Parameters, Positive
 
 if TYPE_CHECKING:
     from rainlake.conditioning.expression import Expression
+
+
+ALIGNED = "aligned"
+"""The key of a recipe's settings that lake format 1 does not have."""
 
 
 class Derived(Parameters):
@@ -22,12 +28,25 @@ class Derived(Parameters):
     expression: str
     assets: str = "*"
     optional: bool = False
+    since: date | None = None
+    max_step_seconds: Annotated[Positive, Field(le=86_400)] | None = None
 
     @cached_property
     def formula(self) -> "Expression":
         from rainlake.conditioning.expression import Expression
 
         return Expression(self.expression)
+
+    @property
+    def longest_step(self) -> int | None:
+        return None if self.max_step_seconds is None else round(self.max_step_seconds * SECOND)
+
+    @property
+    def reach(self) -> int:
+        """How far from a time the samples lie that bear on it, as a whole number of windows."""
+        if len(self.formula.inputs) == 1:
+            return 0
+        return max(LONGEST_STEP, -(-(self.longest_step or 0) // WINDOW) * WINDOW)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -60,15 +79,18 @@ class Recipe:
     @cached_property
     def margin(self) -> int:
         """How far before and after a day the samples lie that bear on it, in nanoseconds."""
-        spiky = {name for name, each in self.conditioning.items() if each.spike_threshold}
-        return SPIKE_REACH * (len(spiky & self.derived.keys()) + bool(spiky - self.derived.keys()))
+        margins: dict[str, int] = {}
+        for name, conditioning in self.conditioning.items():
+            margins[name] = conditioning.reach
+            if derived := self.derived.get(name):
+                margins[name] += derived.reach + max(margins[n] for n in derived.formula.inputs)
+        return max(margins.values(), default=0)
 
     def settings(self) -> dict[str, object]:
         """All that shapes the cycles, and nothing that is at its default."""
         changed = {
             n: c for n, c in self.conditioning.items() if c.model_dump(exclude_defaults=True)
         }
-        return {
-            "conditioning": changed,
-            "derived": {n: d.expression for n, d in self.derived.items()},
-        }
+        derived = {name: each.expression for name, each in self.derived.items()}
+        steps = {name: each.longest_step for name, each in self.derived.items() if each.reach}
+        return {"conditioning": changed, "derived": derived} | ({ALIGNED: steps} if steps else {})

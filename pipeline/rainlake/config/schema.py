@@ -3,11 +3,13 @@
 import codecs
 import tomllib
 from collections.abc import Iterable
+from datetime import date
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
+from rainlake.clock import DAY
 from rainlake.config.channel import Channel, Conditioning
 from rainlake.config.models import SECTIONS, check_keys
 from rainlake.config.reading import ReadOptions
@@ -39,10 +41,11 @@ class _Sections(Parameters):
     channels: tuple[dict[str, Any], ...] = ()
 
 
-_OWN_KEYS = ("residue", "unit", "limits")
+_OWN_KEYS = ("residue", "unit", "unrecorded", "limits")
 RULE_KEYS = (
     "match",
     "optional",
+    "since",
     *Conditioning.model_fields,
     *Assessment.model_fields,
     *_OWN_KEYS,
@@ -74,10 +77,17 @@ class Config:
     def __reduce__(self) -> tuple[Any, ...]:
         return parse_config, (self.text, self.name)
 
-    def channel(self, asset: str, channel: str) -> Channel:
-        """A channel's settings: those of every matching rule, later ones overriding earlier."""
+    def channel(self, asset: str, channel: str, day: str | None = None) -> Channel:
+        """A channel's settings: those of every matching rule, later ones overriding earlier.
+
+        With a day, the rules that begin after it are left out.
+        """
         path = f"{asset}/{channel}"
-        matching = tuple(i for i, rule in enumerate(self._rules) if matches(rule["match"], path))
+        matching = tuple(
+            i
+            for i, rule in enumerate(self._rules)
+            if matches(rule["match"], path) and _has_begun(rule.get("since"), day)
+        )
         if matching not in self._resolved:
             merged: dict[str, Any] = {}
             for i in matching:
@@ -88,20 +98,43 @@ class Config:
                 raise UsageError(f"{self.name}: for {path}: {error}") from None
         return self._resolved[matching]
 
-    def recipe(self, asset: str, stored: Iterable[str]) -> Recipe:
+    def recipe(self, asset: str, stored: Iterable[str], day: str) -> Recipe:
         """With each derived channel whose inputs are there. Later ones of a name override."""
         names, derived = dict.fromkeys(sorted(stored)), {}
-        for name, each in {d.name: d for d in self.derived if matches(d.assets, asset)}.items():
+        chosen = (d for d in self.derived if matches(d.assets, asset) and _has_begun(d.since, day))
+        for name, each in {d.name: d for d in chosen}.items():
             if name in names:
                 raise UsageError(f"{self.name}: {asset} has a channel {name!r} already. Rename it.")
             if each.formula.inputs <= names.keys():
                 names[name], derived[name] = None, each
-        return Recipe({name: self.channel(asset, name).conditioning for name in names}, derived)
+        return Recipe({n: self.channel(asset, n, day).conditioning for n in names}, derived)
 
-    @property
-    def has_margins(self) -> bool:
-        """Whether the count of a day may need samples of the days around it."""
-        return any("spike_threshold" in rule for rule in self._rules)
+    def interpolated_inputs(self, asset: str, channel: str) -> list[str]:
+        """Those inputs of a derived channel that are loads, as against states and angles."""
+        found = [d for d in self.derived if d.name == channel and matches(d.assets, asset)]
+        readings = found[-1].formula.readings if found else []
+        return [name for name, method in readings if method == "linear"]
+
+    def conditioning_history(self, asset: str, channel: str) -> dict[str, Conditioning]:
+        """A channel's conditioning by the day on which it begins, in order. The first is ""."""
+        history = {"": self.channel(asset, channel, "").conditioning}
+        for day in self.change_days:
+            now = self.channel(asset, channel, day).conditioning
+            if now != history[max(history)]:
+                history[day] = now
+        return history
+
+    @cached_property
+    def change_days(self) -> list[str]:
+        """The days on which a rule or a derived channel begins."""
+        days = [*(rule.get("since") for rule in self._rules), *(d.since for d in self.derived)]
+        return sorted({str(day) for day in days if day})
+
+    @cached_property
+    def margin_days(self) -> int:
+        """At most so many days before and after a day bear on its count."""
+        own = sum(self._build(rule, whole=False).conditioning.reach for rule in self._rules)
+        return -(-(own + sum(own + each.reach for each in self.derived)) // DAY)
 
     def check_patterns(self, channels: Iterable[tuple[str, str]]) -> None:
         """Refuse a rule that matches none of these (asset, channel): it is probably mistyped."""
@@ -110,7 +143,8 @@ class Config:
         later = "If its data is still to come, add optional = true to it."
         for each in self.derived if pairs else ():
             names = {name for asset, name in pairs if matches(each.assets, asset)}
-            if each.name not in names and not each.optional:
+            is_later = each.since and each.formula.inputs <= names
+            if each.name not in names and not (each.optional or is_later):
                 lacking = min(each.formula.inputs - names or each.formula.inputs)
                 raise UsageError(
                     f"{self.name}: {each.name!r} needs the channel {lacking!r} in the assets "
@@ -130,6 +164,8 @@ class Config:
                     raise UsageError(f"unknown key {key!r}. {nearest(key, RULE_KEYS)}")
             if not isinstance(rule.get("match"), str):
                 raise UsageError('it needs a pattern, such as match = "*/strain_*".')
+            if "since" in rule:
+                _check_since(rule)
             for section in rule.keys() & SECTIONS:
                 check_keys(section, rule[section])
             self._build(rule, whole=False)
@@ -159,6 +195,20 @@ class Config:
 def matches(pattern: str, name: str) -> bool:
     # Brackets are common in channel names and rare in patterns, so they stand for themselves.
     return fnmatchcase(name, pattern.replace("[", "[[]"))
+
+
+def _has_begun(since: date | None, day: str | None) -> bool:
+    return since is None or day is None or str(since) <= day
+
+
+def _check_since(rule: dict[str, Any]) -> None:
+    if type(rule["since"]) is not date:
+        raise UsageError("since is a UTC day without quotes, such as since = 2026-03-04.")
+    for key in sorted(rule.keys() - {"match", "optional", "since", *Conditioning.model_fields}):
+        raise UsageError(
+            f"{key} applies to the whole history, so it cannot stand beside `since`. "
+            "Put it in a rule of its own."
+        )
 
 
 def _override(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:

@@ -2,19 +2,23 @@
 
 import logging
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, UsageError
-from rainlake.ingest.file import FileIngest, IngestOptions
+from rainlake.ingest.file import FileIngest, IngestOptions, Target
 from rainlake.ingest.sources import check_targets, find_sources
 from rainlake.ingest.timeline import parse_start
 from rainlake.lake import paths
 from rainlake.lake.info import read_info, update_info
+from rainlake.lake.intake import Intake
+from rainlake.lake.missing import parse_ledger
 from rainlake.lake.receipts import Receipts
 from rainlake.progress import Progress
 from rainlake.storage.store import Store
@@ -74,28 +78,48 @@ def ingest(
         update_info(lake)
         lake.clear(paths.INCOMING)
         for name, files in groupby(sorted(sources, key=sources.__getitem__), sources.__getitem__):
-            receipts = Receipts(lake, name)
-            try:
+            with _target(lake, name) as target:
                 for path in files:
-                    progress(
-                        summary.files + summary.unchanged + len(summary.problems), len(sources)
-                    )
-                    note = partial(log.warning, "%s: %s", path)
-                    try:
-                        samples = FileIngest(lake, name, receipts, path, options, note).run()
-                    except DataError as error:
-                        log.error("%s", error)
-                        summary.problems.append(str(error))
-                        continue
-                    summary.files += samples > 0
-                    summary.unchanged += samples == 0
-                    summary.samples += samples
-                    summary.assets += [name] if samples and name not in summary.assets else []
-            finally:
-                receipts.save()
+                    done = summary.files + summary.unchanged + len(summary.problems)
+                    progress(done, len(sources))
+                    _take(target, path, options, summary)
     if asset is None and len(summary.assets) > 1:
         log.warning(
             "The files went to %s. --asset NAME makes them one history.",
             plural(len(summary.assets), "asset"),
         )
     return summary
+
+
+@contextmanager
+def _target(lake: Store, asset: str) -> Iterator[Target]:
+    intake, receipts = Intake.read(lake, asset), Receipts(lake, asset)
+    intake.refused = {path: why for path, why in intake.refused.items() if Path(path).exists()}
+    seen = dict(intake.arrivals)
+    try:
+        yield Target(lake, asset, receipts, intake)
+    finally:
+        ledger = None
+        if intake.arrivals != seen or intake.refused:
+            ledger = parse_ledger(lake.read(paths.ledger(asset)) or b"")
+            intake.forget_arrivals(ledger.last_arrival if ledger else 0)
+        if not (ledger or intake.arrivals):  # a refused file alone makes no asset
+            intake.refused = {}
+        receipts.save()
+        intake.save(lake, asset)
+
+
+def _take(target: Target, path: Path, options: IngestOptions, summary: IngestSummary) -> None:
+    refused, key = target.intake.refused, str(path.resolve())
+    try:
+        samples = FileIngest(target, path, options, partial(log.warning, "%s: %s", path)).run()
+    except DataError as error:
+        log.error("%s", error)
+        summary.problems.append(str(error))
+        refused[key] = f"Ingest refused a file. {error}"
+        return
+    refused.pop(key, None)
+    summary.files += samples > 0
+    summary.unchanged += samples == 0
+    summary.samples += samples
+    summary.assets += [target.asset] if samples and target.asset not in summary.assets else []

@@ -1,5 +1,7 @@
 """Takes one file into an asset: its new rows only, and all of them or none."""
 
+import hashlib
+import os
 import re
 import time
 from collections.abc import Iterator
@@ -8,23 +10,26 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
-import pyarrow as pa
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
 
-from rainlake.clock import SECOND, time_text
+from rainlake.clock import DAY, SECOND, time_text
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
 from rainlake.ingest import timeline
 from rainlake.ingest.timeline import Content, group_key, has_clock
+from rainlake.ingest.versions import corrected_by, overlaps
 from rainlake.lake import paths
 from rainlake.lake.compacted import take_out
+from rainlake.lake.intake import Intake
 from rainlake.lake.ledger import digest
 from rainlake.lake.receipts import Group, Receipt, Receipts
-from rainlake.lake.schemas import TIME
-from rainlake.lake.signal_writer import SignalWriter
-from rainlake.lake.tables import write_table
+from rainlake.lake.signal_writer import SignalWriter, TooManyDays
 from rainlake.readers.detect import read_file
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.storage.store import Store, stamp_of
+from rainlake.wording import plural
 
 _SETTLE_SECONDS = 600
 
@@ -40,94 +45,151 @@ class IngestOptions:
         return digest(self.read, self.start, self.rate)
 
 
-class FileIngest:
-    """`receipts` are the asset's, and are updated in place."""
+@dataclass
+class Target:
+    """The asset that files go into. Its receipts and its intake are updated in place."""
 
-    def __init__(
-        self,
-        lake: Store,
-        asset: str,
-        receipts: Receipts,
-        path: Path,
-        options: IngestOptions,
-        note: Note,
-    ) -> None:
-        self.lake, self.asset, self.receipts = lake, asset, receipts
+    lake: Store
+    asset: str
+    receipts: Receipts
+    intake: Intake
+
+
+class FileIngest:
+    def __init__(self, target: Target, path: Path, options: IngestOptions, note: Note) -> None:
+        self.target, self.lake, self.receipts = target, target.lake, target.receipts
         self.path, self.options, self.note = path, options, note
         self.source = digest(str(path.resolve()))
-        self.growing = False
+        self.stamp, self.growing = _state_of(path)
+        self._has_future = False
 
     def run(self) -> int:
         """Returns the number of samples added."""
-        stamp, self.growing = _state_of(self.path)
-        same_path = self.receipts.from_source(self.source)
-        unchanged = [each for each in same_path if each.stamp == stamp]
-        done = [r for r in unchanged if r.options == self.options.digest()]
-        if not self.options.replace and any(each.growing == self.growing for each in done):
+        same_path, options = self.receipts.from_source(self.source), self.options
+        done = [r for r in same_path if (r.stamp, r.options) == (self.stamp, options.digest())]
+        if not options.replace and any(each.growing == self.growing for each in done):
             return 0
-
         blocks = self._blocks(self.note)
         first = next(blocks)
-        head = timeline.head_digest(first)
-        replaced = self._replaced(same_path, stamp, head) if self.options.replace else None
-        earlier = None if replaced else self._continued(head, has_clock(first), unchanged)
+        head, content = timeline.head_digest(first), _digest_of(self.path)
+        same_file = [each for each in same_path if each.stamp == self.stamp]
+        same_file += self.receipts.with_content(content)
+        if not options.replace and self._was_withdrawn(same_file, head, has_clock(first)):
+            self.note(
+                "Its rows were replaced or removed, and stay out. --replace takes them again."
+            )
+            return 0
+        same_file, own = _counting(same_file), _counting(same_path)
+        earlier, replaced = None, []
+        if options.replace:
+            replaced = self._plainly_replaced(same_file, own, head, has_clock(first))
+        if not replaced:
+            earlier = self._continued(head, has_clock(first), same_file)
         if earlier:
             receipt = replace(earlier, groups=dict(earlier.groups), files=list(earlier.files))
         else:
-            start, rate = self._placement(first, replaced)
+            start, rate = self._placement(first, next(iter(replaced), None))
             receipt = Receipt(self.path.name, self.source, "", "", head, start, rate, {}, [])
-        if receipt.source == self.source:
-            receipt.stamp, receipt.options = stamp, self.options.digest()
+            taken = {path for each in own + replaced for path in each.files}
+            receipt.version = digest(sorted(taken.union(self.target.intake.withdrawn)))
+        if receipt.source == self.source or _has_left(receipt):
+            receipt.name, receipt.source = self.path.name, self.source
+            receipt.path, receipt.full_path = str(self.path), str(self.path.resolve())
+            receipt.stamp, receipt.options, receipt.content = self.stamp, options.digest(), content
             receipt.growing = self.growing
-
         try:
             files, samples = self._write(chain([first], blocks), receipt)
+            if not earlier:
+                replaced = self._all_replaced(receipt, replaced, own)
             if receipt.start is not None:
-                self._refuse_overlap(receipt, earlier or replaced)
+                self._refuse_overlap(receipt, [earlier] if earlier else replaced)
+            self._withdraw(replaced)
             for target, draft in files.items():
                 self.lake.move(draft, target)
         finally:
             self.lake.clear(paths.INCOMING)
-        # A run takes a vanished file for archived, so a replaced one is emptied instead.
-        old = set(replaced.files if replaced else ())
-        joined = take_out(self.lake, self.asset, old) if old else set()
-        for path in old - joined - files.keys():
-            write_table(
-                self.lake, path, pa.schema({"time": TIME, "none": pa.float32()}).empty_table()
-            )
+        self.target.intake.add_arrivals(files)
         receipt.files += files
         if receipt != earlier:
-            if before := earlier or replaced:
+            for before in [earlier] if earlier else replaced:
                 self.receipts.remove(before)
-            self.receipts.add(receipt)
+            for each in (*(replace(r, is_withdrawn=True, stamp="") for r in replaced), receipt):
+                self.receipts.add(each)
         return samples
 
     def _blocks(self, note: Note) -> Iterator[Block]:
         return read_file(Source(self.path, self.options.read, note, self.growing))
 
-    def _replaced(self, same_path: list[Receipt], stamp: str, head: str) -> Receipt | None:
-        """A logger may have used this name for earlier recordings too, and those must stay."""
-        found = [
-            each for each in same_path if stamp == each.stamp or head == each.head
-        ] or same_path
-        if len(found) > 1:
-            raise DataError(
-                f"{self.path}: {len(found)} recordings came from this name, and it is not clear "
-                "which one to replace. Ingest the corrected files into a new asset."
-            )
-        if not found:
-            self.note("Nothing came from this path before, so nothing is replaced.")
-            return None
-        first = min(group.first_time for group in found[0].groups.values())
-        self.note(f"It replaces the rows that began at {time_text(first)}.")
-        return found[0]
+    def _was_withdrawn(self, same_file: list[Receipt], head: str, clock: bool) -> bool:
+        """Whether this is a copy of a version that no longer counts."""
+        alike = same_file or (self.receipts.beginning_with(head) if clock else [])
+        is_new_version = _counting(self.receipts.from_source(self.source))  # which is refused
+        return bool(alike) and not _counting(alike) and not is_new_version
 
-    def _continued(self, head: str, clock: bool, unchanged: list[Receipt]) -> Receipt | None:
+    def _plainly_replaced(
+        self, same_file: list[Receipt], own: list[Receipt], head: str, clock: bool
+    ) -> list[Receipt]:
+        """The receipts that can be told before the file is read to its end."""
+        alike = _counting(self.receipts.beginning_with(head))
+        found = same_file + [each for each in alike if clock or each.source == self.source]
+        if not found and not own:  # a receipt of format 1 has no digest of the file's bytes
+            found = [each for each in self._namesakes() if each.stamp == self.stamp]
+        if not found and len(own) == 1:
+            found = own
+        return _distinct(found)
+
+    def _all_replaced(
+        self, receipt: Receipt, replaced: list[Receipt], own: list[Receipt]
+    ) -> list[Receipt]:
+        if not self.options.replace:
+            is_placed = receipt.start is not None and self.options.start is not None
+            if not is_placed and (corrected := corrected_by(receipt, own)):
+                self._refuse(
+                    f"it is another version of the rows that began at {_began(corrected[0])}"
+                )
+            if own and receipt.start is not None:
+                self.note("Earlier rows from this path stay. If it corrects them, use --replace.")
+            return []
+        replaced = _distinct(replaced + corrected_by(receipt, own))
+        if not replaced and not own:  # it was moved. Any name may stand for other days too
+            moved = [each for each in self._namesakes() if _has_left(each)]
+            replaced = corrected_by(receipt, moved)
+        if own and not replaced:
+            raise DataError(
+                f"{self.path}: {len(own)} recordings came from this name, and it is not clear "
+                "which one to replace. Remove the wrong one with `rainlake remove`."
+            )
+        for each in replaced:
+            self.note(f"It replaces the rows that began at {_began(each)}.")
+        if not replaced:
+            self.note("Nothing came from this file before, so nothing is replaced.")
+        if others := [each for each in own if each not in replaced]:
+            count = plural(len(others), "other recording")
+            self.note(
+                f"This name has {count}, still counted. The last began at {_began(others[-1])}."
+            )
+        return replaced
+
+    def _namesakes(self) -> list[Receipt]:
+        return [each for each in _counting(self.receipts.all()) if each.name == self.path.name]
+
+    def _withdraw(self, replaced: list[Receipt]) -> None:
+        """The old rows leave before the new ones come. A crash in between stays on record."""
+        if old := {path for each in replaced for path in each.files}:
+            lake, asset, intake = self.lake, self.target.asset, self.target.intake
+            intake.withdraw(old)
+            why = f"{self.path}: replacing its rows was cut short. Use --replace again."
+            intake.refused[str(self.path.resolve())] = why
+            intake.save(lake, asset)
+            for path in old - take_out(lake, asset, old):
+                lake.delete(path)
+
+    def _continued(self, head: str, clock: bool, same_file: list[Receipt]) -> Receipt | None:
         """The receipt for rows with which this file begins."""
         start, rate = self.options.start, self.options.rate
         alike = [
             each
-            for each in self.receipts.beginning_with(head)
+            for each in _counting(self.receipts.beginning_with(head))
             if clock
             or (start in (None, each.start) and (rate is None or each.rate in (None, rate)))
         ]
@@ -139,15 +201,15 @@ class FileIngest:
                     return each
         if any(each.source == self.source for each in alike):
             self._refuse("rows that were ingested from it have since changed")
-        if unchanged and (clock or start is None):
-            self._refuse("it was ingested before with other options")
-        if unchanged:
+        if same_file and (clock or start is None):
+            self._refuse(f"it was ingested before, as {same_file[0].name}, with other options")
+        if same_file:
             self.note("It was ingested before at another --start, and now stands twice.")
         return None
 
     def _refuse(self, why: str) -> None:
         raise DataError(
-            f"{self.path}: {why}. Use --replace to put it in the place of the old rows."
+            f"{self.path}: {why}. The old rows still count. Use --replace to replace them."
         )
 
     def _placement(self, first: Block, replaced: Receipt | None) -> tuple[int | None, float | None]:
@@ -175,7 +237,7 @@ class FileIngest:
             return replaced.start, "where it did before, at "
         ends = [
             (group.last_time, each.name)
-            for each in self.receipts.all()
+            for each in _counting(self.receipts.all())
             for group in each.groups.values()
             if each.start is not None and not first.channels.keys().isdisjoint(group.channels)
         ]
@@ -203,39 +265,77 @@ class FileIngest:
                 if not len(new):
                     continue
                 if key not in writers:
-                    name = f"{stem}-{digest(self.source, receipt.head, receipt.start, key, known)}"
+                    origin = self.source, receipt.head, receipt.start, receipt.version
+                    name = f"{stem}-{digest(origin, key, known)}"
                     writers[key] = stack.enter_context(
-                        SignalWriter(self.lake, self.asset, paths.INCOMING, name)
+                        SignalWriter(self.lake, self.target.asset, paths.INCOMING, name)
                     )
                 row, start = content.rows - len(new), receipt.start
                 if start is None and not has_clock(new):
                     raise DataError(f"{self.path}: only some of its channels have a clock.")
                 times = timeline.times_of(new, row, start or 0, receipt.rate or 1.0)
-                writers[key].write(times, new.channels, new.units)
+                self._note_future(times, row)
+                try:
+                    writers[key].write(times, new.channels, new.units)
+                except TooManyDays as error:
+                    raise DataError(f"{self.path}: {error}") from None
                 samples += len(new) * len(new.channels)
                 ends = [int(times.min()), int(times.max())]
                 if before := receipt.groups.get(key):
                     ends += before.first_time, before.last_time
                 group = Group(
-                    list(new.channels), content.rows, content.digest(), min(ends), max(ends)
+                    list(new.channels),
+                    content.rows,
+                    content.digest(),
+                    min(ends),
+                    max(ends),
+                    content.values(),
                 )
                 receipt.groups[key] = group
         return {
             p: draft for writer in writers.values() for p, draft in writer.files.items()
         }, samples
 
-    def _refuse_overlap(self, receipt: Receipt, own: Receipt | None) -> None:
-        others = [
-            (r.name, g) for r in self.receipts.all() if r is not own for g in r.groups.values()
-        ]
-        for group in receipt.groups.values():
-            for name, other in others:
-                apart = group.last_time < other.first_time or other.last_time < group.first_time
-                if not apart and not set(group.channels).isdisjoint(other.channels):
-                    raise DataError(
-                        f"{self.path} would overlap {name}, which runs to "
-                        f"{time_text(other.last_time)}. Give a later --start or another --asset."
-                    )
+    def _refuse_overlap(self, receipt: Receipt, own: list[Receipt]) -> None:
+        others = [each for each in _counting(self.receipts.all()) if each not in own]
+        for other, theirs in ((each, group) for each in others for group in each.groups.values()):
+            if any(overlaps(group, theirs) for group in receipt.groups.values()):
+                raise DataError(
+                    f"{self.path} would overlap {other.name}, which runs to "
+                    f"{time_text(theirs.last_time)}. Give a later --start or another --asset."
+                )
+
+    def _note_future(self, times: NDArray, row: int) -> None:
+        if len(late := np.flatnonzero(times > time.time_ns() + 2 * DAY)) and not self._has_future:
+            when, self._has_future = time_text(times[late[0]]), True
+            self.note(
+                f"Data row {row + late[0] + 1:,} lies in the future, at {when}. Check its clock."
+            )
+
+
+def _counting(receipts: list[Receipt]) -> list[Receipt]:
+    return [each for each in receipts if not each.is_withdrawn]
+
+
+def _distinct(receipts: list[Receipt]) -> list[Receipt]:
+    return list({id(each): each for each in receipts}.values())
+
+
+def _has_left(receipt: Receipt) -> bool:
+    """Whether its file is no longer where it was, so that another path is a move and no copy."""
+    try:
+        return bool(receipt.full_path) and stamp_of(os.stat(receipt.full_path)) != receipt.stamp
+    except OSError:
+        return True
+
+
+def _began(receipt: Receipt) -> str:
+    return time_text(min((group.first_time for group in receipt.groups.values()), default=0))
+
+
+def _digest_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, xxhash.xxh3_64).hexdigest()
 
 
 def _state_of(path: Path) -> tuple[str, bool]:

@@ -16,6 +16,7 @@ from rainlake.readers.recording import Block
 
 DEFAULT_START = to_nanoseconds(datetime(2000, 1, 1, tzinfo=UTC))
 DEFAULT_RATE = 1.0
+_TELLING_CHANNELS = 8
 
 
 def parse_start(start: str | datetime, timezone: str | None) -> int:
@@ -61,6 +62,7 @@ class Content:
 
     def __post_init__(self) -> None:
         self._columns: list[xxhash.xxh3_64] = []
+        self._moves = [False] * _TELLING_CHANNELS
 
     def add(self, block: Block) -> None:
         columns = [*block.channels.values()]
@@ -68,7 +70,14 @@ class Content:
         self._columns = self._columns or [xxhash.xxh3_64() for _ in columns]
         for state, column in zip(self._columns, columns, strict=True):
             state.update(np.ascontiguousarray(column).data)
+        for at, values in enumerate(columns[: min(len(block.channels), _TELLING_CHANNELS)]):
+            self._moves[at] = self._moves[at] or len(np.unique(values[:4096])) > 2
         self.rows += len(block)
+
+    def values(self) -> list[str]:
+        """A digest of each of the first channels, without those that have hardly any values."""
+        pairs = zip(self._columns, self._moves, strict=False)
+        return [state.hexdigest() for state, moves in pairs if moves]
 
     def digest(self) -> str:
         return digest([state.hexdigest() for state in self._columns])

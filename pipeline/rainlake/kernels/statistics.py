@@ -3,10 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.kernels.compiler import kernel, summing_kernel
+from rainlake.kernels.compiler import helper, kernel, summing_kernel
 from rainlake.kernels.vector import bits_of, greater, lesser
 
 MOMENTS = ("samples", "minimum", "maximum", "at_minimum", "at_maximum", "mean", "m2", "m3", "m4")
+JUMPS = (
+    *("largest_jump", "total_travel", "jump_squares", "jump_cubes", "double_jump_squares"),
+    *("held_at_minimum", "held_at_maximum"),
+)
+"""A jump is the change from one sample to the next, and a double jump that to the one after it.
+A sample is held at an extreme if the two before it are there too."""
 STEP_CLASSES = 64 * 8
 FLAT_SAMPLES = 16
 """This many equal samples in a row are a flat line."""
@@ -43,44 +49,84 @@ def window_moments(x: NDArray, bounds: NDArray, moments: NDArray) -> None:
 
 
 @summing_kernel
-def jumps(x: NDArray) -> tuple[float, float]:
-    """The largest change from one sample to the next, and the sum of all changes."""
-    largest, total = abs(x[0] - x[0]), 0.0
-    for i in range(len(x) - 1):
-        jump = abs(x[i + 1] - x[i])
-        largest = greater(largest, jump)
-        total += jump
-    return largest, total
+def window_jumps(x: NDArray, bounds: NDArray, before: NDArray, moments: NDArray) -> None:
+    """Add the JUMPS to each row that `window_moments` wrote. `before` are the two samples before x.
+
+    A jump belongs to the window of its later sample.
+    """
+    for w in range(len(bounds) - 1):
+        start, stop, row = bounds[w], bounds[w + 1], moments[w]
+        row[len(MOMENTS) :] = 0
+        for i in range(start, min(stop, 2)):
+            before[2] = x[i]
+            _add_jumps(before, row)
+            before[0], before[1] = before[1], before[2]
+        _add_jumps(x[max(0, start - 2) : stop], row)
+
+
+@helper
+def _add_jumps(x: NDArray, row: NDArray) -> None:
+    """Of every sample but the first two."""
+    largest = travel = squares = cubes = double_squares = 0.0
+    held_low = held_high = 0
+    low, high = row[1], row[2]
+    for i in range(len(x) - 2):
+        value = np.float64(x[i + 2])
+        jump, double = abs(value - x[i + 1]), value - x[i]
+        largest, travel = greater(largest, jump), travel + jump
+        squares += jump * jump
+        cubes += jump * jump * jump
+        double_squares += double * double
+        is_held = (jump == 0) & (double == 0)
+        held_low += is_held & (value == low)
+        held_high += is_held & (value == high)
+    row[9] = max(row[9], largest)
+    row[10], row[11], row[12] = row[10] + travel, row[11] + squares, row[12] + cubes
+    row[13], row[14], row[15] = row[13] + double_squares, row[14] + held_low, row[15] + held_high
 
 
 @kernel
-def tally_steps(times: NDArray, state: NDArray, classes: NDArray) -> None:
-    """Add the time steps to `classes`: by size, eight classes an octave, the rows
-    (steps, their sum, steady steps, their sum).
+def tally_steps(
+    times: NDArray, bounds: NDArray, state: NDArray, classes: NDArray, rows: NDArray
+) -> int:
+    """Sort each window's time steps into classes of size, eight an octave. Returns the number of
+    rows, each of which is (window, class, steps, their sum, steady steps, their sum).
 
-    A step is steady when it is at least the fourth in a row of about one size.
-    `state` carries (last time, last step, steps of that size in a row, longest step) along;
-    the third is negative before the first sample.
+    A step belongs to the window of its later sample. It is steady when it is at least the fourth
+    in a row of about one size. `state` carries (last time, last step, steps of that size in a row,
+    longest step) along; the third is negative before the first sample. `classes` holds zeros.
     """
+    used = 0
+    for w in range(len(bounds) - 1):
+        _tally_window(times[bounds[w] : bounds[w + 1]], state, classes)
+        for size in range(STEP_CLASSES):
+            if classes[size, 0]:
+                rows[used, 0], rows[used, 1] = w, size
+                for column in range(4):
+                    rows[used, 2 + column], classes[size, column] = classes[size, column], 0
+                used += 1
+    return used
+
+
+@helper
+def _tally_window(times: NDArray, state: NDArray, classes: NDArray) -> None:
     last, previous, run, longest = state[0], state[1], state[2], state[3]
     if run < 0:
         last, times, run = times[0], times[1:], 0
-
     uneven = 0
     for i in range(len(times) - 1):
         uneven |= (times[i + 1] - times[i]) ^ (times[1] - times[0])
-
     for i in range(len(times)):
         step = times[i] - last
         run = run + 1 if 10 * abs(step - previous) <= step else 1
         # On an even clock all that follows is like this step.
         steps = len(times) - i if uneven == 0 and i > 0 and run >= 4 else 1
         size = (bits_of(np.float64(step)) >> 49) - 1023 * 8
-        classes[0, size] += steps
-        classes[1, size] += steps * step
+        classes[size, 0] += steps
+        classes[size, 1] += steps * step
         if run >= 4:
-            classes[2, size] += steps
-            classes[3, size] += steps * step
+            classes[size, 2] += steps
+            classes[size, 3] += steps * step
         last, previous, longest = times[i + steps - 1], step, max(longest, step)
         if steps > 1:
             break

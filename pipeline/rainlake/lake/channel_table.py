@@ -28,6 +28,8 @@ def _row(config: Config, asset: str, channel: str) -> dict[str, Any]:
         "models": list(settings.models),
         "limits": dict(settings.limits),
         "residue": settings.residue,
+        "unrecorded": settings.unrecorded,
+        "inputs": config.interpolated_inputs(asset, channel),
         "gate": settings.conditioning.gate,
         "curve": settings.curve_name,
         "segments": [segment._asdict() for segment in segments_of(curve)] if curve else [],

@@ -4,13 +4,14 @@ The footer lists the file that each run of rows came from, so those rows can be 
 """
 
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from rainlake.lake import paths
 from rainlake.storage.store import Store
@@ -57,7 +58,7 @@ def take_out(lake: Store, asset: str, originals: Collection[str]) -> set[str]:
                 origins, schema = _origins(file), file.schema_arrow
             if inside := {name for name, _ in origins if name in originals}:
                 rest = [each for each in origins if each[0] not in inside]
-                _write(lake, path, schema, rest, _without(lake, path, origins, inside))
+                _write(lake, path, schema, rest, _without(lake, path, inside))
                 found |= inside
     return found
 
@@ -68,6 +69,21 @@ def originals_of(lake: Store, path: str) -> list[str]:
         return [path]
     with opened(lake, path) as file:
         return [name for name, _ in _origins(file)]
+
+
+def kept_rows(
+    file: pq.ParquetFile, without: Container[str]
+) -> Callable[[int, int], NDArray] | None:
+    """A function from a first row and a size to the mask of rows that came from other files.
+
+    None if all rows did.
+    """
+    origins = _origins(file) if without else []
+    stays = np.array([name not in without for name, _ in origins])
+    ends = np.array(list(accumulate(rows for _, rows in origins)))
+    if stays.all():
+        return None
+    return lambda row, size: stays[ends.searchsorted(np.arange(size) + row, "right")]
 
 
 @contextmanager
@@ -92,12 +108,11 @@ def _batches(file: pq.ParquetFile) -> Iterator[pa.RecordBatch]:
         yield from file.iter_batches(_group_rows(file.schema_arrow), [group], use_threads=False)
 
 
-def _without(lake: Store, path: str, origins: Origins, names: set[str]) -> Iterator[pa.RecordBatch]:
-    ends = np.array(list(accumulate(rows for _, rows in origins)))
-    stays, row = np.array([name not in names for name, _ in origins]), 0
+def _without(lake: Store, path: str, names: set[str]) -> Iterator[pa.RecordBatch]:
     with opened(lake, path) as file:
+        kept, row = kept_rows(file, names), 0
         for batch in _batches(file):
-            yield batch.filter(stays[ends.searchsorted(np.arange(len(batch)) + row, "right")])
+            yield batch.filter(kept(row, len(batch))) if kept else batch
             row += len(batch)
 
 

@@ -45,7 +45,7 @@ def ledger_from_json(data: dict[str, Any]) -> Ledger:
     ledger.problems = [Problem(*problem) for problem in data["problems"]]
     ledger.counted = {day: CountedDay(*counted) for day, counted in data["days"].items()}
     for path, (stamp, first, last, days, number, float32) in data["files"].items():
-        ledger.files[path] = SignalFile(stamp, first, last, days, 0, float32, *columns[number])
+        ledger.files[path] = SignalFile(stamp, first, last, days, [], 0, float32, *columns[number])
         ledger.loaded.update(ledger.periods_of(ledger.files[path]))
     ledger.loaded.update(map(ledger.period_of, ledger.days))
     for path, result in data["results"].items():

@@ -7,6 +7,7 @@ file for each month, which a run reads only if that month may have changed.
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date
 from typing import Any, NamedTuple, Self
 
 import xxhash
@@ -27,6 +28,8 @@ class SignalFile(NamedTuple):
     first_time: int
     last_time: int
     days: list[str]
+    day_rows: list[int]
+    """At most so many rows lie on each of the days."""
     rows: int
     float32: bool
     channels: tuple[str, ...]
@@ -66,9 +69,22 @@ class Problem(NamedTuple):
 
     day: str | None
     message: str
+    last_day: str | None = None
+    """If the problem concerns a span of days."""
+    is_refusal: bool = False
+    """Ingest has reported it, so it does not make a run fail."""
 
     def text(self, asset: str) -> str:
         return f"{asset}, {self.day}: {self.message}" if self.day else f"{asset}: {self.message}"
+
+
+class Uncounted(NamedTuple):
+    """A signal file with rows on a day that the day's results do not hold."""
+
+    path: str
+    day: str
+    is_blamed: bool
+    """Whether the day's problem names this file."""
 
 
 @dataclass
@@ -78,7 +94,7 @@ class Ledger:
     layout: str = ""
     """The digest of the [signals] settings under which the files were scanned."""
     config: str = ""
-    """The digest of the config against which all days were last checked."""
+    """The digest of the config and the withdrawn files against which all days were last checked."""
     build: str = ""
     """The digest of the version, and of the roll-ups, that made the results."""
     days: list[str] = field(default_factory=list)
@@ -89,6 +105,9 @@ class Ledger:
     settings: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each table that follows from the cycles, the digest of each channel's settings for it."""
     problems: list[Problem] = field(default_factory=list)
+    uncounted: list[Uncounted] = field(default_factory=list)
+    last_arrival: int = 0
+    """The number of the last ingested file that a run has looked for."""
     model_errors: list[list[Any]] = field(default_factory=list)
     """Each is [channel, model, day, message]. They cost no data, so the asset stays complete."""
     index: list[Stretch] = field(default_factory=list)
@@ -154,6 +173,7 @@ class Ledger:
         ledger.results = {Key(*row[:2]): Result(*row[2:]) for row in data["results"]}
         ledger.columns = {(tuple(c), tuple(u)): files for c, u, files in data["columns"]}
         ledger.problems = [Problem(*problem) for problem in data["problems"]]
+        ledger.uncounted = [Uncounted(*each) for each in data["uncounted"]]
         ledger.index = [Stretch(*stretch) for stretch in data["index"]]
         ledger._add_sources(data["sources"])
         return ledger
@@ -188,7 +208,11 @@ def digest(*parts: Any) -> str:
 
     Settings left at their default are not part of it, so a new setting recounts nothing.
     """
-    text = json.dumps(parts, sort_keys=True, default=lambda p: p.model_dump(exclude_defaults=True))
+
+    def plain(part: Any) -> Any:
+        return str(part) if isinstance(part, date) else part.model_dump(exclude_defaults=True)
+
+    text = json.dumps(parts, sort_keys=True, default=plain)
     return xxhash.xxh3_64_hexdigest(text.encode())
 
 

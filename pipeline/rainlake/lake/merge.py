@@ -1,7 +1,7 @@
 """Merges an asset's signal files into one stream in time order, in bounded memory."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -41,9 +41,10 @@ class Merge:
         channels: Sequence[str],
         span: tuple[int, int],
         unsorted: frozenset[str],
+        withdrawn: Container[str],
     ) -> None:
         self.signals, self.channels, self.span, self.unsorted = signals, channels, span, unsorted
-        self.wanted = set(channels)
+        self.wanted, self.withdrawn = set(channels), withdrawn
         self.files = {p: f for p, f in files.items() if not self.wanted.isdisjoint(f.channels)}
 
     def __iter__(self) -> Iterator[Batch]:
@@ -96,7 +97,8 @@ class _Source:
         self.rows: Rows | None = None
         self._first_time = merge.files[path].first_time
         with errors_for_file(path):
-            self._reader = reader = SignalReader(merge.signals, path, merge.files[path].stamp)
+            stamp = merge.files[path].stamp
+            self._reader = reader = SignalReader(merge.signals, path, stamp, merge.withdrawn)
             names = [name for name in merge.channels if name in merge.files[path].channels]
             width = 4 if reader.is_long else len(names) + 2
             size = max(MIN_ROWS, min(MAX_ROWS, share // width))

@@ -14,6 +14,7 @@ CYCLES = "cycles"
 ROLLUPS = "rollups"
 STATE = "state"
 LEDGERS = "ledger"
+INTAKE = "intake"
 RUNS = "runs"
 WORK = "work"
 INCOMING = "incoming"
@@ -125,6 +126,10 @@ def signal_folder(asset: str, day: str) -> str:
 
 def ledger(asset: str) -> str:
     return f"{LEDGERS}/{asset_key(asset)}.json"
+
+
+def intake(asset: str) -> str:
+    return f"{INTAKE}/{asset_key(asset)}.json"
 
 
 def receipts(asset: str) -> str:

@@ -7,7 +7,7 @@ source file therefore costs little, however many came before it.
 import json
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -25,13 +25,15 @@ class Group:
     content: str
     first_time: int
     last_time: int
+    values: list[str] = field(default_factory=list)
+    """A digest of the values of each of its first channels that move."""
 
 
 @dataclass
 class Receipt:
     name: str
     source: str
-    """A digest of the file's full path, which the lake does not keep."""
+    """A digest of the file's full path."""
     stamp: str
     options: str
     head: str
@@ -43,6 +45,15 @@ class Receipt:
     files: list[str]
     growing: bool = False
     """Whether an unfinished last line may have been left for later."""
+    path: str = ""
+    """As the user gave it."""
+    full_path: str = ""
+    content: str = ""
+    """A digest of the file's bytes, by which it is known again under any options."""
+    version: str = ""
+    """Gives its signal files other names than those of the versions before."""
+    is_withdrawn: bool = False
+    """Whether its rows were replaced, so that a copy of the file must not bring them back."""
 
 
 class Receipts:
@@ -64,10 +75,10 @@ class Receipts:
         return list(self._sources(self._path("sources", source)).get(source, ()))
 
     def beginning_with(self, head: str) -> list[Receipt]:
-        sources = self._heads(self._path("heads", head)).get(head, ())
-        return [
-            each for source in sources for each in self.from_source(source) if each.head == head
-        ]
+        return [each for each in self._indexed(head) if each.head == head]
+
+    def with_content(self, content: str) -> list[Receipt]:
+        return [each for each in self._indexed(content) if each.content == content]
 
     def all(self) -> list[Receipt]:
         files = {*self._present(), *self._by_source}
@@ -75,16 +86,22 @@ class Receipts:
         return [receipt for shard in shards for found in shard.values() for receipt in found]
 
     def add(self, receipt: Receipt) -> None:
-        sources, heads = self._path("sources", receipt.source), self._path("heads", receipt.head)
-        self._sources(sources)[receipt.source].append(receipt)
+        self._sources(sources := self._path("sources", receipt.source))[receipt.source].append(
+            receipt
+        )
         self._changed.add(sources)
-        if receipt.source not in (alike := self._heads(heads)[receipt.head]):
-            alike.append(receipt.source)
-            self._changed.add(heads)
+        for key in filter(None, (receipt.head, receipt.content)):
+            heads = self._path("heads", key)
+            if receipt.source not in (alike := self._heads(heads)[key]):
+                alike.append(receipt.source)
+                self._changed.add(heads)
 
     def remove(self, receipt: Receipt) -> None:
         self._sources(path := self._path("sources", receipt.source))[receipt.source].remove(receipt)
         self._changed.add(path)
+        if receipt.content and len(self.with_content(receipt.content)) == 0:
+            self._heads(heads := self._path("heads", receipt.content)).pop(receipt.content, None)
+            self._changed.add(heads)
 
     def save(self) -> None:
         """The heads go first, so that every receipt can be found whenever this is cut short."""
@@ -96,6 +113,10 @@ class Receipts:
         if self._in_one_file:
             self._lake.delete(f"{self._folder}.json")
         self._changed, self._in_one_file = set(), None
+
+    def _indexed(self, key: str) -> list[Receipt]:
+        sources = self._heads(self._path("heads", key)).get(key, ())
+        return [each for source in sources for each in self.from_source(source)]
 
     def _path(self, kind: str, digest: str) -> str:
         return f"{self._folder}/{kind}-{int(digest[:2], 16) // 4:02}.json"

@@ -49,8 +49,18 @@ def total(**columns: pa.DataType) -> pa.Schema:
 
 MERGED_RESIDUE = _required(channel=NAME, time=TIME, value=_FLOAT, first_time=TIME, last_time=TIME)
 
+_PART = pa.struct(
+    _floats("seconds samples m2 jump_squares double_jump_squares")
+    | {"edge": pa.int8(), "until_ns": _INT}
+)
+
 TABLES = {
-    "windows": daily(time=TIME, samples=_INT, **_floats("minimum maximum mean m2")),
+    "windows": daily(
+        time=TIME,
+        samples=_INT,
+        **_floats("minimum maximum mean m2 recorded_seconds"),
+        part=pa.int16(),
+    ),
     "residues": _required(asset=NAME, channel=NAME, date=_DATE, time=TIME, value=_FLOAT),
     "stitched": cycles("float64", asset=NAME, treatment=NAME),
     "days": _table(
@@ -72,6 +82,8 @@ TABLES = {
         longest_flat_seconds=_FLOAT,
         largest_jump=_FLOAT,
         total_travel=_FLOAT,
+        **_floats("jump_squares jump_cubes double_jump_squares held_at_minimum held_at_maximum"),
+        parts=pa.list_(_PART),
     ),
     "channels": _table(
         channel=_TEXT,
@@ -81,6 +93,8 @@ TABLES = {
         segments=pa.list_(pa.struct(_floats("lower upper m log_c k"))),
         limits=pa.struct(dict.fromkeys(Limits.model_fields, _FLOAT)),
         models=pa.list_(_TEXT),
+        unrecorded=_TEXT,
+        inputs=pa.list_(_TEXT),
         mean_stress=_TEXT,
         credits_compression=pa.bool_(),
         **_floats("gate scale offset stress_concentration load_factor resistance_factor"),

@@ -1,5 +1,6 @@
 """Reads one Parquet file of signals, wide or long."""
 
+from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -14,7 +15,9 @@ from rainlake.conditioning.series import Series
 from rainlake.config.schema import matches
 from rainlake.errors import DataError, nearest
 from rainlake.lake import paths
+from rainlake.lake.compacted import kept_rows
 from rainlake.lake.ledger import SignalFile
+from rainlake.lake.signal_writer import check_day_count
 from rainlake.lake.signals import Signals
 from rainlake.lake.tables import ROW_GROUP, numbers, rows_by_name
 from rainlake.readers.table.columns import (
@@ -61,11 +64,15 @@ def errors_for_file(path: str) -> Iterator[None]:
 class SignalReader:
     """An open signal file. Use it inside `errors_for_file`."""
 
-    def __init__(self, signals: Signals, path: str, stamp: Stamp) -> None:
+    def __init__(
+        self, signals: Signals, path: str, stamp: Stamp, without: Container[str] = ()
+    ) -> None:
+        """If the file was joined from others, the rows of those in `without` are not read."""
         layout, folders = signals.layout, paths.partition_values(path)
         self._stamp, self._source = stamp, signals.open(path, stamp)
         self._file = self._open()
         schema = self._file.schema_arrow
+        self._kept_rows = kept_rows(self._file, without)
         if len(set(schema.names)) < len(schema):
             raise DataError("two columns have one name. Rename one of them.")
 
@@ -121,25 +128,28 @@ class SignalReader:
 
     def scan(self) -> SignalFile:
         """Find the file's days and channels, from its footer where that settles them."""
-        days: set[int] = set()
+        days = Counter[int]()
         ends: list[int] = []
         for group in self._groups():
             bounds = self._bounds(group)
             if bounds and bounds[1] // DAY - bounds[0] // DAY <= 1:
                 ends += bounds
-                days |= {time // DAY for time in bounds}
+                rows = self._file.metadata.row_group(group).num_rows
+                days.update({time // DAY: rows for time in bounds})
                 continue
             for batch in self._batches([group], [self._time], ROW_GROUP):
                 times = self._times(batch)
                 ends += int(times.min()), int(times.max())
-                on = times // DAY
-                days.update(on[np.r_[True, on[1:] != on[:-1]]].tolist())
+                on = np.bincount(times // DAY - (first := ends[-2] // DAY))
+                days.update({first + at: int(on[at]) for at in np.flatnonzero(on).tolist()})
+        check_day_count(len(days))
         channels = self._channels()
         return SignalFile(
             self._stamp,
             min(ends, default=0),
             max(ends, default=0),
             [day_name(day) for day in sorted(days)],
+            [days[day] for day in sorted(days)],
             self.rows,
             all(fits_float32(field.type) for field in self._fields.values()),
             channels,
@@ -192,7 +202,14 @@ class SignalReader:
 
     def _batches(self, groups: list[int], names: list[str], size: int) -> Iterator[pa.RecordBatch]:
         for group in groups:
-            yield from self._file.iter_batches(size, [group], names, use_threads=False)
+            batches = self._file.iter_batches(size, [group], names, use_threads=False)
+            if not self._kept_rows:
+                yield from batches
+                continue
+            row = sum(self._file.metadata.row_group(each).num_rows for each in range(group))
+            for batch in batches:
+                yield from filter(len, [batch.filter(self._kept_rows(row, len(batch)))])
+                row += len(batch)
 
     def _bounds(self, group: int) -> tuple[int, int] | None:
         """A row group's first and last time, if the footer has them."""

@@ -10,12 +10,27 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from rainlake.clock import DAY, day_name
+from rainlake.errors import DataError
 from rainlake.lake import paths
 from rainlake.lake.schemas import TIME
 from rainlake.lake.tables import batch_of
 from rainlake.storage.store import Store
 
+MOST_DAYS = 20_000
 _OPEN_FILES = 32
+
+
+class TooManyDays(DataError):
+    """Its message does not name the file."""
+
+
+def check_day_count(days: int) -> None:
+    """Each day costs files of its own, so a wrong time unit would keep a job busy for hours."""
+    if days > MOST_DAYS:
+        raise TooManyDays(
+            f"its rows lie on over {MOST_DAYS:,} days (55 years), which is the limit for one file. "
+            "Check the unit of its times, or use `rainlake count`."
+        )
 
 
 class SignalWriter:
@@ -39,6 +54,8 @@ class SignalWriter:
         if (times[1:] < times[:-1]).any():
             order = times.argsort(kind="stable")
             times, batch = times[order], batch.take(order)
+        if len(times) and times[-1] // DAY - times[0] // DAY + len(self._parts) >= MOST_DAYS:
+            check_day_count(len(np.union1d(times // DAY, list(self._parts))))
         start = 0
         while start < len(times):
             day = int(times[start]) // DAY

@@ -3,8 +3,7 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from rainlake.config.schema import SignalLayout
@@ -23,17 +22,6 @@ _IN_PLACE = "./"
 _PARQUET = re.compile(
     r"\.(parquet|pq|parq)(\.(gzip|gz|snappy|zstd|zst|lz4|brotli|br))?$", re.IGNORECASE
 )
-
-
-class AssetFiles(dict[str, Stamp]):
-    """The signal files that an asset has now."""
-
-    def __init__(self, is_withdrawn: Callable[[str], bool]) -> None:
-        self._is_withdrawn = is_withdrawn
-
-    def archived(self, counted: Mapping[str, Stamp]) -> dict[str, Stamp]:
-        """Those of the counted files that are gone, but whose results stay."""
-        return {p: s for p, s in counted.items() if p not in self and not self._is_withdrawn(p)}
 
 
 class Signals:
@@ -81,7 +69,14 @@ class Signals:
         start = _IN_PLACE if path.startswith(_IN_PLACE) else ""
         return start in self._listed and self._listed[start].is_withdrawn(path.removeprefix(start))
 
-    def list(self) -> dict[str | None, AssetFiles]:
+    @property
+    def tables(self) -> list[str]:
+        """The Delta tables that the last `list` found."""
+        return sorted(
+            start + name for start, found in self._listed.items() for name in found.tables
+        )
+
+    def list(self) -> dict[str | None, dict[str, Stamp]]:
         """The files of each asset, and under None those whose folders name no asset."""
         listed = {"": self._own.list(self.layout)}
         if self._outside:
@@ -92,7 +87,7 @@ class Signals:
                 self._check_same_signals(self._outside, found)
         self._listed = listed
 
-        assets: dict[str | None, AssetFiles] = defaultdict(partial(AssetFiles, self.is_withdrawn))
+        assets: dict[str | None, dict[str, Stamp]] = defaultdict(dict)
         others = []
         asset_in = cache(self._asset_in)
         for start, found in listed.items():

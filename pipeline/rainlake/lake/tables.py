@@ -102,12 +102,19 @@ def gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
 
 
 def read_batches(store: Store, path: str, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+    """A column that is newer than the file is null."""
     coded = [field.name for field in schema if _coded(field.type)]
     with store.open(path) as source:
         file = pq.ParquetFile(source, read_dictionary=coded, pre_buffer=False)
         for group in range(file.num_row_groups):
             for batch in file.iter_batches(ROW_GROUP, [group], schema.names, use_threads=False):
-                yield batch if batch.schema == schema else batch.cast(schema)
+                yield batch if batch.schema == schema else _conformed(batch, schema)
+
+
+def _conformed(batch: pa.RecordBatch, schema: pa.Schema) -> pa.RecordBatch:
+    present = dict(zip(batch.schema.names, batch.columns, strict=True))
+    columns = [present.get(f.name, pa.nulls(len(batch))).cast(f.type) for f in schema]
+    return pa.record_batch(columns, schema=schema)
 
 
 def batch_of(schema: pa.Schema, size: int, /, **columns: Any) -> pa.RecordBatch:

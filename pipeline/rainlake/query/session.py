@@ -26,6 +26,8 @@ _LOOKS_AROUND = re.compile(
 )
 _BYTES_A_CORE = 500 * 10**6
 """Beyond this, DuckDB sorts and groups on the disk."""
+_COMPUTED_ONCE = ("internal.parts", "internal.day_damage", "internal.verdicts")
+"""Views with few rows and a large plan, which one query may name several times."""
 _QUIET_SECONDS = 1.0
 _DESCRIPTIONS = "One row for each view and macro, and for each of their columns."
 
@@ -153,7 +155,7 @@ class Session:
     def _create(self, keys: Iterable[Key]) -> None:
         for each in self._needed(keys):
             if (each.kind, each.name) not in self._created:
-                self.connection.execute(each.sql if self._binds_views else _unbound(each.sql))
+                self.connection.execute(each.sql if self._binds_views else _for_one_state(each))
                 self._created.add((each.kind, each.name))
 
     def _suppose(self, config: "Config") -> None:
@@ -169,9 +171,14 @@ class Session:
         self._models_outdated = supposed.models_outdated
 
 
-def _unbound(statement: str) -> str:
-    """A view is bound anew by each query. Binding it as it is created too would double the cost."""
-    return re.sub(r"^(\s*create (or replace )?view \S+)", r"\1 with (defer_binding)", statement)
+def _for_one_state(definition: Definition) -> str:
+    """The statement for a session in which no file changes."""
+    if definition.name in _COMPUTED_ONCE:
+        return definition.sql.replace("create view", "create table", 1)
+    # A view is bound anew by each query. Binding it as it is created too would double the cost.
+    return re.sub(
+        r"^(\s*create (or replace )?view \S+)", r"\1 with (defer_binding)", definition.sql
+    )
 
 
 def explain(error: duckdb.Error | DataError) -> DataError | UsageError:

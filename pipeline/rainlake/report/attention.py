@@ -6,6 +6,12 @@ from rainlake.report.details import health
 from rainlake.report.model import Report
 from rainlake.report.wording import caveat, number
 
+_IN_WORDS = ("warnings", "last run")
+"""The criteria whose message says more than their figure."""
+
+
+_TOLD_ELSEWHERE = ("no curve", "incomplete", "static failure")
+
 
 class Finding(NamedTuple):
     asset: str
@@ -20,12 +26,12 @@ def breaches(report: Report) -> list[Finding]:
         if each.summary["status"] == "static failure"
     ]
     if "limits" in report.fleet:
-        for asset, channel, name, value, bound, _ in (
+        for asset, channel, name, value, bound, _, message in (
             report.fleet["limits"].filter("breached").rows()
         ):
             shown = "unknown" if value is None else number(value)
             text = f"{name.capitalize()}: {shown}, against a limit of {number(bound)}."
-            found.append(Finding(asset, channel, text))
+            found.append(Finding(asset, channel, message if name in _IN_WORDS else text))
     return found
 
 
@@ -36,12 +42,12 @@ def first_crack(report: Report) -> dict[str, Any] | None:
         for each in report.channels
         if each.has("crack_outlook")
     ]
-    known = [row for row in outlooks if row["years_to_critical"] is not None]
-    return min(known, key=lambda row: row["years_to_critical"], default=None)
+    known = [row for row in outlooks if row["estimated_years_to_critical"] is not None]
+    return min(known, key=lambda row: row["estimated_years_to_critical"], default=None)
 
 
 def data_warnings(report: Report) -> list[Finding]:
-    """Uncounted data first, then dead channels, then bad days."""
+    """Uncounted data first, then channels that cannot be trusted, then bad days."""
     uncounted, dead, unwell = [], [], []
     for asset, day, message in report.fleet["problems"].rows() if report.fleet else ():
         uncounted.append(
@@ -51,6 +57,8 @@ def data_warnings(report: Report) -> list[Finding]:
         names = each.summary["asset"], each.summary["channel"]
         if each.summary["status"] in ("flat", "no data", "no cycles"):
             dead.append(Finding(*names, caveat(each.summary)))
+        elif each.summary.get("message") and each.summary["status"] not in _TOLD_ELSEWHERE:
+            dead.append(Finding(*names, f"Its status is {each.summary['status']}."))
         elif each.has("health"):
             unwell.append(Finding(*names, f"{health(each).capitalize()}."))
         elif not report.fleet and each.summary["coverage"] < 1:

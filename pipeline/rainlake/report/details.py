@@ -12,9 +12,10 @@ _RESIDUES = {"half": "counted as half cycles", "repeat": "closed by repeating th
 def headline(channel: Channel) -> dict[str, str]:
     summary, whole = channel.summary, ", whole history" if channel.period else ""
     shown = {"Damage in the period" if channel.period else "Damage": number(summary["damage"])}
-    if "remaining_years" in summary:
+    if "estimated_damage" in summary:
+        shown[f"Estimated damage{whole}"] = number(summary["estimated_damage"])
         shown["Damage a year"] = number(summary["damage_per_year"])
-        shown[f"Years left{whole}"] = number(summary["remaining_years"])
+        shown[f"Years left{whole}"] = number(summary["estimated_remaining_years"])
     return shown | {"Cycles": count(summary["cycles"]), "Coverage": percent(summary["coverage"])}
 
 
@@ -74,12 +75,16 @@ def _models(channel: Channel) -> dict[str, str]:
     if channel.has("strain_life"):
         row = channel.tables["strain_life"].row(0, named=True)
         result = f"damage {number(row['damage'])}, life {number(row['life_years'])} years"
-        facts["Strain-life, whole history"] = row["message"] or f"{row['status']}: {result}"
+        facts["Strain-life, whole history"] = _outcome(row, result)
     if channel.has("crack_outlook"):
         row = channel.tables["crack_outlook"].row(0, named=True)
-        result = f"{number(row['years_to_critical'])} years to the critical size"
-        facts["Crack, whole history"] = row["message"] or f"{row['status']}: {result}"
+        result = f"{number(row['estimated_years_to_critical'])} years to the critical size"
+        facts["Crack, whole history"] = _outcome(row, result)
     return facts | {f"[{name}]": _keys(keys) for name, keys in channel.settings.models.items()}
+
+
+def _outcome(row: dict[str, Any], result: str) -> str:
+    return row["message"] if row["status"] == "error" else f"{row['status']}: {result}"
 
 
 def _keys(settings: dict[str, Any]) -> str:

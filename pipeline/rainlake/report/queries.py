@@ -7,35 +7,23 @@ from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS
 
 _HISTORY = """
     select damage_per_channel.*, first_time, last_time
-    from damage_per_channel join channel_stats using (asset, channel)
+    from damage_per_channel join internal.statistics using (asset, channel)
     where {chosen}
 """
-_WORST_FIRST = "order by damage desc nulls last, asset, channel"
 
-SUMMARY = _HISTORY + _WORST_FIRST
+SUMMARY = _HISTORY + "order by estimated_damage desc nulls last, asset, channel"
 
 # Total damage and remaining life are not figures of a period, and stay those of the history.
 PERIOD_SUMMARY = f"""
-    with recorded as (
-        select
-            asset, channel, sum(recorded_seconds) as seconds,
-            sum(recorded_seconds) filter (status <> 'flat') / (365.25 * 86400) as live_years
-        from damage_daily where {{chosen}} and {{days}} group by all
-    )
-    from (
-        select
-            asset, channel, part.damage, part.status, part.cycles, part.max_range,
-            part.damage / nullif(live_years, 0) as damage_per_year,
-            total_damage, remaining_years, unit, complete, first_time, last_time,
-            least(1, coalesce(seconds / nullif(
-                epoch(coalesce({{until}}, last_time)) - epoch(coalesce({{since}}, first_time)), 0
-            ), 0)) as coverage
-        from ({_HISTORY})
-        join (from damage_between({{since}}, {{until}}) where {{chosen}}) as part
-            using (asset, channel)
-        left join recorded using (asset, channel)
-    )
-    {_WORST_FIRST}
+    select
+        asset, channel, part.damage, part.cycles, part.max_range, part.coverage,
+        if(part.status = 'ok', history.status, part.status) as status,
+        part.damage / nullif(part.live_seconds, 0) * 365.25 * 86400 as damage_per_year,
+        total_damage, estimated_damage, estimated_remaining_years, message,
+        unit, complete, first_time, last_time
+    from ({_HISTORY}) as history
+    join damage_between({{since}}, {{until}}) as part using (asset, channel)
+    order by part.damage desc nulls last, asset, channel
 """
 
 _WIDTHS = f"""

@@ -41,6 +41,8 @@ def percent(share: float | None) -> str:
 
 def caveat(summary: dict[str, Any]) -> str:
     """What to know before trusting a channel's damage, if anything."""
+    if summary.get("message") and summary["status"] not in ("flat", "no data"):
+        return summary["message"]
     sentences = [
         _CAVEATS.get(summary["status"]),
         None if summary.get("complete", True) else _INCOMPLETE,

@@ -16,6 +16,7 @@ from rainlake.lake.paths import CHECKPOINT, CYCLES, Key
 from rainlake.lake.signals import Signals
 from rainlake.progress import Progress
 from rainlake.run.plan.asset import Plan
+from rainlake.run.plan.uncounted import note_failures
 from rainlake.run.summary import RunSummary, report_problem
 from rainlake.run.tasks import AssetTask, Checkpoint, DayTask, Outcome, Part
 from rainlake.run.workers import Workers
@@ -109,8 +110,9 @@ class Execution:
         problems = sorted(
             set(plan.problems), key=lambda problem: (problem.day or "", problem.message)
         )
-        for problem in problems:
+        for problem in (each for each in problems if not each.is_refusal):
             report_problem(self._summary, problem.text(asset))
+        note_failures(ledger, plan.listing.stamps, problems)
         widens = ledger.days and ledger.value_type != self._value_type
         if counted or plan.drop or plan.stale or widens or problems != ledger.problems:
             head = replace(ledger, files={}, counted={})  # an assembly needs no signal files

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 
+from rainlake.clock import Moment, time_span
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
 from rainlake.lake import format_1, journal, paths
@@ -17,6 +18,7 @@ from rainlake.query.catalogue_file import refresh_catalogue
 from rainlake.run.execute import Execution, shares_by_day, value_type
 from rainlake.run.log import logged
 from rainlake.run.plan.asset import Plan, marking_lost
+from rainlake.run.plan.pruning import Pruning
 from rainlake.run.plan.survey import Stock, check_config, survey, take_stock
 from rainlake.run.plan.warnings import warnings
 from rainlake.run.publish import publish
@@ -36,9 +38,10 @@ _COMPACTION_SECONDS = 60
 class RunOptions:
     workers: int | None = None
     scheduler: str | None = None
-    prune: bool = False
+    pruning: Pruning | None = None
     verify: bool = False
     may_fork: bool = False
+    dry_run: bool = False
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
@@ -54,14 +57,17 @@ def run(
 ) -> RunSummary:
     read_info(lake)
     in_place = signals_in_place(lake, in_place)
+    if options.dry_run:
+        return _dry_run(lake, config or kept_config(lake), in_place, options)
     wait = _COMPACTION_SECONDS if lake.list(paths.COMPACTING) else 0
     with lake.lock("run", wait), logged(lake) as summary, changing(lake, options) as stock:
         config = config or kept_config(lake)
         signals = Signals(lake, in_place, config.signals)
-        found = survey(signals, config, stock, workers=options.size, prune=options.prune)
+        found = survey(signals, config, stock, workers=options.size, pruning=options.pruning)
         check_config(config, found.plans)
         for warning in warnings(config, found.plans):
             log.warning("%s", warning)
+        _tell_pruned(found.plans, "drops")
         for problem in found.problems:
             report_problem(summary, problem)
         with _workers(found.plans, options) as workers, progress_bar("Counting") as progress:
@@ -71,6 +77,35 @@ def run(
         publish(lake, stock, outcomes, config_digest(config.text.encode()))
         lake.clear(paths.WORK)
     return summary
+
+
+def pruning_of(
+    prune: bool, asset: str | None, since: Moment | None, until: Moment | None, dry_run: bool
+) -> Pruning | None:
+    if not prune and (asset or since or until or dry_run):
+        raise UsageError("--asset, --since, --until and --dry-run go with --prune.")
+    return Pruning(asset or "*", *time_span(since, until)) if prune else None
+
+
+def _dry_run(
+    lake: Store, config: Config, in_place: Store | None, options: RunOptions
+) -> RunSummary:
+    signals, stock = Signals(lake, in_place, config.signals), take_stock(lake)
+    found = survey(signals, config, stock, workers=options.size, pruning=options.pruning)
+    if not _tell_pruned(found.plans, "would drop"):
+        log.warning("--prune would drop nothing.")
+    return RunSummary()
+
+
+def _tell_pruned(plans: list[Plan], verb: str) -> bool:
+    for plan in (each for each in plans if each.pruned):
+        days, files = plural(len(plan.pruned), "day"), sum(plan.pruned.values())
+        log.warning(
+            "%s: --prune %s the results of %s that cannot be found, on %s from %s to %s.",
+            *(plan.ledger.asset, verb, plural(files, "signal file")),
+            *(days, min(plan.pruned), max(plan.pruned)),
+        )
+    return any(plan.pruned for plan in plans)
 
 
 @contextmanager

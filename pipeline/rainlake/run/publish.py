@@ -67,7 +67,7 @@ class _Publication:
         """Returns the asset's entries in the manifest."""
         ledger, change = outcome.ledger, self.change
         head = paths.ledger(ledger.asset)
-        if not (ledger.days or ledger.problems):
+        if not (ledger.days or ledger.problems or ledger.last_arrival):
             change.removals |= dict.fromkeys(self._present[ledger.asset])
             change.removals |= {head: None} if head in self._stock.stored else {}
             return []

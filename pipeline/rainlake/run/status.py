@@ -50,7 +50,7 @@ def _row(lake: Store, plan: Plan, unfinished: set[str]) -> dict[str, Any]:
     problems = {*plan.problems, *(each for each in ledger.problems if each.day in plan.count)}
     for problem in sorted(problems, key=str):
         log.warning("%s", problem.text(ledger.asset))
-    failed = {day or message for day, message in problems}
+    failed = {day or message for day, message, *_ in problems}
     pending = {*plan.count, *plan.drop} - failed
     states = {
         "unfinished": ledger.asset in unfinished,

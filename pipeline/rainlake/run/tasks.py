@@ -41,6 +41,8 @@ class Count(NamedTuple):
     """The day's first moment, or the time of the checkpoint from which to go on."""
     checkpoint: int | None
     """Where a later run can go on. None if no more data is expected for the day."""
+    withdrawn: list[str]
+    """The files whose rows do not count, though a joined file may still hold them."""
 
 
 class Checkpoint(NamedTuple):
@@ -79,12 +81,12 @@ class DayTask(Task):
 
     @cached_property
     def recipe(self) -> Recipe:
-        return self.config.recipe(self.asset, channels_of(self.files.values()))
+        return self.config.recipe(self.asset, channels_of(self.files.values()), self.day)
 
     @property
     def spans(self) -> dict[str, tuple[int, int]]:
         """The start and end of each part, by the name that its cycle file gets."""
-        midnight, (_, start, checkpoint) = day_number(self.day) * DAY, self.count
+        midnight, (_, start, checkpoint, _) = day_number(self.day) * DAY, self.count
         if start == midnight and checkpoint is None and self.share[1] == 1:
             return {self.day: (midnight, midnight + DAY)}
         starts = sorted({start, start if checkpoint is None else checkpoint})

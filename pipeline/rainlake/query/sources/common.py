@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from rainlake.lake import paths
 from rainlake.lake.missing import missing_results
@@ -114,7 +114,7 @@ def missing_text(path: str) -> str:
     return f"{path} is missing or damaged. `rainlake run` rebuilds it."
 
 
-def empty(name: str) -> str:
+def empty(name: str, only: Collection[str] = ()) -> str:
     """What stands in for a source while the lake has no such files."""
     import pyarrow as pa
 
@@ -128,12 +128,15 @@ def empty(name: str) -> str:
         if pa.types.is_struct(kind):
             return f"struct({', '.join(f'{f.name} {sql_type(f.type)}' for f in kind)})"
         special = {schemas.TIME: "timestamp_ns", schemas.NAME: "text", pa.date32(): "date"}
+        special |= {pa.int8(): "tinyint", pa.int16(): "smallint"}  # DuckDB's int8 has eight bytes
         return special.get(kind, str(kind))
 
     if name == DAY_CYCLES:
         cycles = schemas.cycles("float64", asset=schemas.NAME, date=pa.date32())
         return _without_rows({f.name: sql_type(f.type) for f in cycles if f.name != "count"})
-    return _without_rows({field.name: sql_type(field.type) for field in schemas.TABLES[name]})
+    return _without_rows(
+        {f.name: sql_type(f.type) for f in schemas.TABLES[name] if f.name in only or not only}
+    )
 
 
 def _without_rows(types: dict[str, str]) -> str:

@@ -11,6 +11,7 @@ from rainlake.query.sources.common import (
     FILE_ASSET,
     FILE_DAY,
     Sources,
+    empty,
     missing_text,
     refusing,
 )
@@ -23,6 +24,18 @@ _FIGURES = (
     *("damage", "loops", "max_stress", "max_strain", "crack_size", "critical_size"),
     *("passes_to_critical", "passes_from_detectable", "safety_factor"),
 )
+_NEW_COLUMNS = {
+    "days": (
+        "jump_squares",
+        "jump_cubes",
+        "double_jump_squares",
+        "held_at_minimum",
+        "held_at_maximum",
+        "parts",
+    ),
+    "windows": ("recorded_seconds", "part"),
+    "channels": ("unrecorded", "inputs"),
+}
 
 
 class Format1(Sources):
@@ -42,6 +55,14 @@ class Format1(Sources):
         return self._state() == self._before
 
     def table(self, name: str) -> str | None:
+        stored = self._stored(name)
+        if stored and name in _NEW_COLUMNS:
+            stored = f"from ({stored}) union all by name from ({empty(name, _NEW_COLUMNS[name])})"
+        if stored and name == "channels":
+            return f"select * replace ('typical' as unrecorded) from ({stored})"
+        return stored
+
+    def _stored(self, name: str) -> str | None:
         if name == DAY_CYCLES:
             return self._day_cycles()
         if name == "windows":

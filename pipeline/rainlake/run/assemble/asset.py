@@ -14,7 +14,7 @@ from rainlake.run.assemble.calendar import Calendar
 from rainlake.run.assemble.cycles import place_cycles
 from rainlake.run.assemble.models import Models, model_digests
 from rainlake.run.assemble.results import Results
-from rainlake.run.assemble.stitch import STITCHED, stitch
+from rainlake.run.assemble.stitch import STITCHED, joining_settings, stitch
 from rainlake.run.assemble.tables import Tables
 from rainlake.run.build import build_digest
 from rainlake.run.rollups.registry import outdated, settings_digests
@@ -33,18 +33,13 @@ def assemble_asset(task: AssetTask, results: Results | None = None) -> Outcome:
     Tables(task, calendar, results, outdated(ledger.settings, settings_digests(known))).update()
 
     settings = {n: task.config.channel(asset, n) for n in _channels(task, calendar, results)}
-    joining = {
-        STITCHED: {
-            name: digest(each.conditioning.gate, each.conditioning.max_gap_seconds)
-            for name, each in settings.items()
-        }
-    }
+    joining = {STITCHED: {name: digest(joining_settings(task, name)) for name in settings}}
     stitch(task, calendar, results, everything=bool(outdated(ledger.settings, joining)))
     model_errors = Models(task, calendar, results, settings).update()
 
     problems = [
         {"asset": asset, "date": day and day_number(day), "message": message}
-        for day, message in task.problems
+        for day, message, *_ in task.problems
     ]
     results.write(Key("problems", OPEN), [pa.Table.from_pylist(problems, TABLES["problems"])])
     results.write(

@@ -138,7 +138,8 @@ class Models:
         if saved and (checkpoint := saved[-1]).period >= start:
             with open_bundle(self._results.lake, self._results.path(checkpoint)) as bundle:
                 then = _points_by_channel(bundle.batches("residues"), residue.keys())
-            gates = {run.channel: run.settings.conditioning.gate for run in runs.values()}
+            config, asset = self._task.config, self._task.asset
+            gates = {name: config.channel(asset, name, day).conditioning.gate for name in residue}
             before = [key for key in files if key.period < checkpoint.period]
             self._feed(day, runs, before, {c: _certain(p, gates[c]) for c, p in then.items()})
             for name in runs:

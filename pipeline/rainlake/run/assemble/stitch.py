@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rainlake.clock import SECOND
-from rainlake.config.channel import Conditioning
-from rainlake.counting.points import Points, gated
+from rainlake.clock import DAY, SECOND, day_number
+from rainlake.conditioning.series import EARLIEST
+from rainlake.counting.points import Points, ranges
 from rainlake.counting.residue import Residue, close_rest
 from rainlake.counting.stream import Stack
 from rainlake.lake import schemas
@@ -61,6 +61,18 @@ def stitch(task: AssetTask, calendar: Calendar, results: Results, *, everything:
         join(OPEN, (piece for each in pieces for piece in each))
 
 
+def joining_settings(task: AssetTask, channel: str) -> list[tuple[int, float, float]]:
+    """Each is a time, and the gate and the longest bridged step that hold from then on."""
+    return [
+        (
+            day_number(day) * DAY if day else EARLIEST,
+            each.gate,
+            np.rint((each.max_gap_seconds or np.inf) * SECOND),
+        )
+        for day, each in task.config.conditioning_history(task.asset, channel).items()
+    ]
+
+
 def _of_days(results: Results, period: str) -> Iterator[_Piece]:
     schema = pa.schema(map(schemas.TABLES["days"].field, ["channel", "first_time", "last_time"]))
     days = [batch.drop_null() for batch in results.read(Key("days", period), schema)]
@@ -96,8 +108,7 @@ class _Join:
         channels: dict[str, _Channel] = {}
         for piece in pieces:
             if (name := piece.channel) not in channels:
-                conditioning = self._task.config.channel(self._task.asset, name).conditioning
-                channels[name] = _Channel(name, conditioning)
+                channels[name] = _Channel(name, joining_settings(self._task, name))
             closed, settled = channels[name].add(piece)
             self._emit(channels[name], "closed", closed)
             self._leave_open(channels[name], settled)
@@ -117,7 +128,7 @@ class _Join:
 
     def _emit(self, channel: "_Channel", kind: str, pairs: Points) -> None:
         """Each residue treatment's cycles are published, so that a query can choose."""
-        pairs, count = gated(pairs, channel.conditioning.gate), 0.5 if kind == "half" else 1.0
+        pairs, count = channel.gated(pairs), 0.5 if kind == "half" else 1.0
         if pairs.size:
             names = {"asset": self._task.asset, "channel": channel.name}
             self._published.write(pairs, count, treatment=kind, **names)
@@ -126,11 +137,18 @@ class _Join:
 
 
 class _Channel:
-    def __init__(self, name: str, conditioning: Conditioning) -> None:
-        self.name, self.conditioning = name, conditioning
+    def __init__(self, name: str, settings: list[tuple[int, float, float]]) -> None:
+        self.name = name
+        self._starts, self._gates, self._steps = map(np.array, zip(*settings, strict=True))
         self.stack, self.halves, self.ties = Stack(), Residue("half"), Residue("discard")
         self.first_time: int | None = None
         self.last_time: int | None = None
+
+    def gated(self, pairs: Points) -> Points:
+        if not self._gates.any():
+            return pairs
+        gates = self._gates[self._in_force(pairs.keys[1::2])]
+        return pairs.take((ranges(pairs.values) >= gates).repeat(2))
 
     def add(self, piece: _Piece) -> tuple[Points, Points]:
         """Returns the pairs that close and the points that settle."""
@@ -139,10 +157,13 @@ class _Channel:
         if self.last_time is None:
             self.first_time = self.last_time = int(firsts[0])
         # A span's count has seen its own gaps, but not the one before its first sample.
-        if limit := self.conditioning.max_gap_seconds:
+        if np.isfinite(self._steps).any():
             before = np.maximum(np.r_[self.last_time, lasts[:-1]], self.last_time)
-            times = firsts[firsts - before > round(limit * SECOND)]
+            times = firsts[firsts - before > self._steps[self._in_force(firsts)]]
             at = points.keys.searchsorted(times)
             points = Points(np.insert(points.values, at, np.nan), np.insert(points.keys, at, times))
         self.last_time = int(lasts[-1])
         return self.stack.push(points)
+
+    def _in_force(self, times: NDArray) -> NDArray:
+        return self._starts.searchsorted(times, "right") - 1

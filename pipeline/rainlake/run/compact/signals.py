@@ -71,7 +71,7 @@ def note_joined(signals: Signals, ledger: Ledger, joined: Iterable[tuple[Group, 
 
 
 def emptied_files(ledger: Ledger, listing: Mapping[str, Stamp]) -> dict[str, Stamp]:
-    """Those that `ingest --replace` has left without rows, once their days are counted again."""
+    """Those that a replacement in lake format 1 left without rows, once no day names them."""
     in_use = {path for counted in ledger.counted.values() for path in counted.files}
     return {
         path: file.stamp

@@ -68,16 +68,18 @@ class ChannelCount:
             self.tally.add(pairs)
         self._residue(settled)
 
-    def finish(self) -> dict[str, Any]:
-        """Hand over the rest of the residue, and return the channel's row of the days table."""
+    def finish(self) -> tuple[dict[str, Any], dict[str, NDArray] | None]:
+        """Hand over the rest of the residue. Returns the row of the day, and its windows."""
         self._residue(self._stack.open_points)
-        return self.statistics.summary() | {
+        row, windows = self.statistics.result()
+        row |= {
             "first_row": self._rows[0],
             "last_row": self._rows[1],
             "missing": self._missing - self.rejected,  # a rejected sample arrives as a missing one
             "rejected": self.rejected,
             "infinite": self._earlier_infinite + self.infinite,
         }
+        return row, windows
 
     def state(self) -> State:
         """With the residue and the roll-ups' rows, this lets another count go on from here."""

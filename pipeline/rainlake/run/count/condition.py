@@ -1,26 +1,47 @@
 """Puts the steps of conditioning together as a recipe says."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
 
-from rainlake.conditioning.series import Batch
-from rainlake.conditioning.stages import Rejected, with_derived, within_limits, without_spikes
+from numpy.typing import NDArray
+
+from rainlake.conditioning.derivation import Derivation
+from rainlake.conditioning.rejection import Rejected, SpikeRemoval, ValidRange
+from rainlake.conditioning.series import LATEST, NO_SAMPLES, Batch, Piece, Step
+from rainlake.config.channel import Conditioning
 from rainlake.config.recipe import Recipe
 
 
-def conditioned(batches: Iterable[Batch], recipe: Recipe, rejected: Rejected) -> Iterable[Batch]:
-    """Each channel is cleaned before another is derived from it."""
+def conditioned(
+    batches: Iterable[Batch], recipe: Recipe, rejected: Callable[[str, NDArray], None]
+) -> Iterator[Batch]:
+    """Each channel is cleaned before another is derived from it.
 
-    def cleaned(batches: Iterable[Batch], names: list[str]) -> Iterable[Batch]:
-        settings = [(name, recipe.conditioning[name]) for name in names]
-        if limits := {name: each.valid_range for name, each in settings if each.valid_range}:
-            batches = within_limits(batches, limits, rejected)
-        if spikes := {
-            name: each.spike_threshold for name, each in settings if each.spike_threshold
-        }:
-            batches = without_spikes(batches, spikes, rejected)
-        return batches
+    Each given batch covers a later span of time than the one before. In the batches that come
+    out, a channel may lag behind the others.
+    """
+    steps = {n: list(_steps(each, partial(rejected, n))) for n, each in recipe.conditioning.items()}
+    derivations = {
+        name: Derivation(each.formula, each.reach, each.longest_step)
+        for name, each in recipe.derived.items()
+    }
+    for batch in chain(filter(None, batches), [{}]):
+        until = max((int(series.times[-1]) + 1 for series in batch.values()), default=LATEST)
+        pieces: dict[str, Piece] = {}
+        for name in recipe.conditioning:
+            if name in derivations:
+                piece = derivations[name].push(pieces)
+            else:
+                piece = Piece(batch.get(name, NO_SAMPLES), until)
+            for step in steps[name]:
+                piece = step.push(piece)
+            pieces[name] = piece
+        yield {name: piece.series for name, piece in pieces.items() if piece.series.size}
 
-    batches = cleaned(batches, recipe.stored)
-    for name, derived in recipe.derived.items():
-        batches = cleaned(with_derived(batches, name, derived.formula), [name])
-    return batches
+
+def _steps(settings: Conditioning, rejected: Rejected) -> Iterator[Step]:
+    if settings.valid_range:
+        yield ValidRange(*settings.valid_range, rejected)
+    if settings.spike_threshold:
+        yield SpikeRemoval(settings.spike_threshold, rejected)

@@ -57,7 +57,7 @@ class _SpanCount:
     ) -> None:
         self._task, self._lake, self._span, self._earlier = task, task.signals.lake, span, earlier
         self._cycles, self._bundle = f"{task.folder}/{name}.parquet", f"{task.folder}/{name}.zip"
-        self._settings = {name: task.config.channel(task.asset, name) for name in task.channels}
+        self._settings = {n: task.config.channel(task.asset, n, task.day) for n in task.channels}
         self._unsorted: frozenset[str] = frozenset()
         start, stop = span[0] - task.recipe.margin, span[1] + task.recipe.margin
         self._files = {
@@ -135,8 +135,9 @@ class _SpanCount:
 
         recipe = task.recipe.needed_for(names)
         reach = start - recipe.margin, stop + recipe.margin
-        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted)
-        batches = iter(conditioned(merge, recipe, rejected))
+        withdrawn = set(task.count.withdrawn)
+        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted, withdrawn)
+        batches = conditioned(merge, recipe, rejected)
         for batch in _read_ahead(batches) if task.has_spare_core else batches:
             task.check_stop()
             for name in filter(batch.__contains__, names):

@@ -35,11 +35,10 @@ class Output:
         """Write the tables of channels that are counted to the end."""
         days, spectra, tables = [], [], {}
         for name, count in counts.items():
-            days.append(self._key(name) | count.finish() | {"unit": units.get(name)})
+            row, windows = count.finish()
+            days.append(self._key(name) | row | {"unit": units.get(name)})
             spectra += [self._key(name) | count.welch.row()] if count.welch else []
-            tables[name] = count.tally.rows()
-            if count.statistics.first_time is not None:
-                tables[name]["windows"] = count.statistics.windows()
+            tables[name] = count.tally.rows() | ({"windows": windows} if windows else {})
         self._write_residues()
         for table, rows in {"days": days, "spectra": spectra}.items():
             self._bundle.write(table, pa.RecordBatch.from_pylist(rows, TABLES[table]))

@@ -1,13 +1,14 @@
 """Compares an asset's files and settings with its ledger, to find what is left to do."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from rainlake.clock import DAY, day_name, day_number
-from rainlake.config.recipe import Recipe
+from rainlake.config.recipe import ALIGNED, Recipe
 from rainlake.config.schema import Config
-from rainlake.lake import format_1
+from rainlake.lake import format_1, paths
+from rainlake.lake.intake import Intake
 from rainlake.lake.ledger import (
     Columns,
     CountedDay,
@@ -19,9 +20,12 @@ from rainlake.lake.ledger import (
 )
 from rainlake.lake.paths import CYCLES, OPEN_CYCLES, SAMPLE_TABLES, Key
 from rainlake.run.build import build_digest
+from rainlake.run.plan import problems
 from rainlake.run.plan.appending import next_checkpoint, start_of_count
 from rainlake.run.plan.index import Listing
+from rainlake.run.plan.pruning import Pruning
 from rainlake.run.plan.scan import Scan
+from rainlake.run.plan.uncounted import gone_uncounted
 from rainlake.run.tasks import Count
 from rainlake.storage.common import Stamp
 
@@ -39,6 +43,8 @@ class Plan:
     lost: set[Key]
     count: dict[str, Count] = field(default_factory=dict)
     drop: list[str] = field(default_factory=list)
+    pruned: dict[str, int] = field(default_factory=dict)
+    """For each day, the number of gone files whose results are dropped."""
     problems: list[Problem] = field(default_factory=list)
     channels: set[str] = field(default_factory=set)
     stale: bool = False
@@ -50,18 +56,35 @@ class Plan:
         return {columns: max(files.values()) for columns, files in self.ledger.columns.items()}
 
 
-def plan_asset(
-    old: Ledger, listing: Listing, scan: Scan, lost: set[Key], config: Config, prune: bool
-) -> Plan:
-    """Plans the periods that the ledger has loaded. `lost` are results that it no longer names."""
-    old = replace(old, counted=marking_lost(old, lost))
-    planner = _Planner(old, listing, scan, lost, config, prune)
-    plan = planner.plan
-    for day in sorted(planner.on_day.keys() | old.counted.keys()):
-        if old.period_of(day) in old.loaded:
-            planner.plan_day(day)
+@dataclass
+class Rules:
+    """All that decides which of an asset's rows count, and how."""
 
-    ledger = plan.ledger
+    config: Config
+    intake: Intake
+    is_withdrawn: Callable[[str], bool]
+    tables: list[str]
+    pruning: Pruning | None
+    held_out: list[list[str]] = field(default_factory=list)
+
+    @property
+    def digest(self) -> str:
+        return digest(config_digest(self.config.text.encode()), self.intake.withdrawn, self.tables)
+
+    def gives_up(self, path: str, day: str) -> bool:
+        """Whether a file that is gone no longer counts for the day. If not, it is archived."""
+        return self.is_withdrawn(path) or bool(self.pruning and self.pruning.covers_day(day))
+
+
+def plan_asset(old: Ledger, listing: Listing, scan: Scan, lost: set[Key], rules: Rules) -> Plan:
+    """Plans the periods that the ledger has loaded. `lost` are results that it no longer names."""
+    old, config = replace(old, counted=marking_lost(old, lost)), rules.config
+    plan = _Planner(old, listing, scan, lost, rules).run()
+    ledger, held_out = plan.ledger, {day for days in rules.held_out for day in days}
+    plan.problems += gone_uncounted(
+        ledger, listing.stamps, lambda path, day: day in held_out or rules.gives_up(path, day)
+    )
+    plan.problems += (Problem(None, why, is_refusal=True) for why in rules.intake.refused.values())
     in_use = {path for counted in ledger.counted.values() for path in counted.files}
     ledger.files = {p: f for p, f in ledger.files.items() if p in listing.stamps or p in in_use}
     if old.layout != ledger.layout:  # what could not be scanned under the new layout is not known
@@ -73,7 +96,7 @@ def plan_asset(
             plan.channels.update(names)
     if set(map(ledger.period_of, ledger.days)) - ledger.loaded:
         plan.channels.update(ledger.channels)
-    plan.problems += _mixed_units(config, ledger.asset, plan.columns)
+    plan.problems += problems.mixed_units(config, ledger.asset, _columns_that_stay(plan, rules))
     plan.stale = (
         bool(lost)
         or old.build not in ("", build_digest())
@@ -82,91 +105,150 @@ def plan_asset(
     return plan
 
 
+def _columns_that_stay(plan: Plan, rules: Rules) -> dict[Columns, str]:
+    return {columns: path for columns, path in plan.columns.items() if not rules.is_withdrawn(path)}
+
+
 class _Planner:
     def __init__(
-        self, old: Ledger, listing: Listing, scan: Scan, lost: set[Key], config: Config, prune: bool
+        self, old: Ledger, listing: Listing, scan: Scan, lost: set[Key], rules: Rules
     ) -> None:
-        self._old, self._config, self._prune = old, config, prune
+        self._old, self._rules, self._config = old, rules, rules.config
         self._listed, self._unreadable = listing.stamps, scan.unreadable
         self._files = old.files | scan.files
         self._failed = {problem.day for problem in scan.problems}
-        self._recipes: dict[frozenset[str], tuple[Recipe, str]] = {}
+        self._recipes: dict[tuple[frozenset[str], int], tuple[Recipe, str]] = {}
+        self._archived: dict[str, str] = {}
+        """The days whose settings have changed while a file is gone, each with such a file."""
         ledger = replace(old, files=self._files, counted=dict(old.counted))
-        ledger.layout, ledger.config = digest(config.signals), config_digest(config.text.encode())
-        self.plan = Plan(ledger, listing, lost, problems=list(scan.problems))
-
-        self.on_day: dict[str, dict[str, Stamp]] = defaultdict(dict)
+        ledger.layout, ledger.config = digest(self._config.signals), rules.digest
+        self._plan = Plan(ledger, listing, lost, problems=list(scan.problems))
+        self._on_day: dict[str, dict[str, Stamp]] = defaultdict(dict)
         for path in sorted((self._files.keys() & self._listed.keys()) - scan.unreadable):
             for day in self._files[path].days:
-                self.on_day[day][path] = self._listed[path]
-        self._last_day = max([*self.on_day, *old.days[-1:]], default=None)
+                self._on_day[day][path] = self._listed[path]
+        self._withdrawn: dict[str | None, list[str]] = defaultdict(list)
+        for path in rules.intake.withdrawn:
+            self._withdrawn[paths.partition_values(path).get("date")].append(path)
 
-    def plan_day(self, day: str) -> None:
-        files, plan = self._files, self.plan
+    def run(self) -> Plan:
+        old, plan = self._old, self._plan
+        days = self._on_day.keys() | old.counted.keys()
+        for group in self._rules.held_out:
+            files = self._on_day.get(group[0]) or old.counted[group[0]].files
+            plan.problems.append(problems.held_out(group, min(files)))
+            plan.drop += [day for day in group if day in old.counted]
+            days -= set(group)
+        last_day = max({*days, *old.days} - set(plan.drop), default=None)
+        for day in sorted(days):
+            if old.period_of(day) in old.loaded:
+                self._plan_day(day, is_last=day == last_day)
+        if archived := self._archived:
+            plan.problems.append(problems.blocked_settings([*archived], min(archived.values())))
+        return plan
+
+    def _plan_day(self, day: str, *, is_last: bool) -> None:
+        files, plan = self._files, self._plan
         before = self._old.counted.get(day, CountedDay({}, LOST))
-        gone = {} if self._prune else self._listed.archived(before.files)  # type: ignore[attr-defined]
-        own = self.on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
-        margin = self._recipe(own)[0].margin
-        inputs = own | self._neighbours(day, margin) if margin else own
+        absent = {path: s for path, s in before.files.items() if path not in self._listed}
+        gone = {path: s for path, s in absent.items() if not self._rules.gives_up(path, day)}
+        own = self._on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
+        inputs, margin = self._with_neighbours(day, own)
         # A neighbour that is gone is no reason to count again, nor one not to.
-        recipe, settings = self._recipe(inputs | gone)
+        recipe, settings = self._recipe(day, inputs | gone)
         plan.channels.update(recipe.conditioning)
         now = CountedDay(inputs | gone, settings)
         if day in self._failed or not self._unreadable.isdisjoint(before.files) or now == before:
             return
+        pruned = [p for p in absent.keys() - gone.keys() if not self._rules.is_withdrawn(p)]
+        if pruned := [path for path in pruned if day in files[path].days]:
+            plan.pruned[day] = len(pruned)
         if not inputs:
             plan.drop += [day] if day in self._old.counted else []
             return
-
         start = start_of_count(self._old, day, now, files, margin)
-        if missed := [p for p in own if p in gone and files[p].last_time >= start - margin]:
-            # New neighbours bear on two samples at midnight, which is no reason to hold a day up.
-            if not (margin and self._only_neighbours_differ(day, own, before)):
-                plan.problems.append(_blocked(day, before, now, min(missed)))
+        missed = [p for p in own if p in gone and files[p].last_time >= start - margin]
+        if margin and self._may_stay(day, own, before, is_archived=bool(missed)):
+            return
+        if missed:
+            self._block(day, own, before, missed)
             return
         inputs |= {p: stamp for p, stamp in gone.items() if files[p].last_time < start - margin}
         checkpoint = None
-        if day == self._last_day:
+        if is_last:
             checkpoint = next_checkpoint(day, start, [files[path] for path in own], margin)
-        plan.count[day] = Count(CountedDay(inputs, self._recipe(inputs)[1]), start, checkpoint)
+        withdrawn = [p for each in self._days_within(day, margin) for p in self._withdrawn[each]]
+        counted = CountedDay(inputs, self._recipe(day, inputs)[1])
+        plan.count[day] = Count(counted, start, checkpoint, withdrawn)
 
-    def _recipe(self, inputs: Iterable[str]) -> tuple[Recipe, str]:
+    def _recipe(self, day: str, inputs: Iterable[str]) -> tuple[Recipe, str]:
         """How a day with these files is counted, and the digest of those settings."""
-        stored = channels_of(self._files[path] for path in inputs)
-        if stored not in self._recipes:
-            recipe = self._config.recipe(self._old.asset, stored)
-            self._recipes[stored] = recipe, digest(self._config.signals, recipe.settings())
-        return self._recipes[stored]
+        config, stored = self._config, channels_of(self._files[path] for path in inputs)
+        key = stored, sum(since <= day for since in config.change_days)
+        if key not in self._recipes:
+            recipe = config.recipe(self._old.asset, stored, day)
+            self._recipes[key] = recipe, digest(config.signals, recipe.settings())
+        recipe, settings = self._recipes[key]
+        if withdrawn := self._withdrawn.get(day):
+            settings += f"-{digest(withdrawn)}"
+        return recipe, settings
+
+    def _days_within(self, day: str, margin: int) -> list[str]:
+        number, reach = day_number(day), -(-margin // DAY)
+        return [day_name(each) for each in range(number - reach, number + reach + 1)]
+
+    def _with_neighbours(self, day: str, own: dict[str, Stamp]) -> tuple[dict[str, Stamp], int]:
+        """The files that bear on a day, and its margin. An input may lie in a neighbour only."""
+        margin = self._config.margin_days * DAY if own else 0
+        while True:
+            inputs = own | self._neighbours(day, margin)
+            if (needed := self._recipe(day, inputs)[0].margin) >= margin:
+                return inputs, margin
+            margin = needed
 
     def _neighbours(self, day: str, margin: int) -> dict[str, Stamp]:
         """The files of the days around that come within the margin of this one."""
-        number = day_number(day)
-        start, stop = number * DAY - margin, (number + 1) * DAY + margin
-        around = self.on_day.get(day_name(number - 1), {}) | self.on_day.get(
-            day_name(number + 1), {}
-        )
+        start, stop = day_number(day) * DAY - margin, (day_number(day) + 1) * DAY + margin
         return {
             path: stamp
-            for path, stamp in around.items()
+            for other in (self._days_within(day, margin) if margin else ())
+            for path, stamp in self._on_day.get(other, {}).items()
             if self._files[path].last_time >= start and self._files[path].first_time < stop
         }
 
-    def _only_neighbours_differ(self, day: str, own: dict[str, Stamp], before: CountedDay) -> bool:
-        counted = {p: s for p, s in before.files.items() if p in own or day in self._files[p].days}
-        return counted == own and self._recipe(before.files)[1] == before.settings
+    def _own_files(self, day: str, own: dict[str, Stamp], before: CountedDay) -> dict[str, Stamp]:
+        """The counted files without the neighbours."""
+        return {p: s for p, s in before.files.items() if p in own or day in self._files[p].days}
 
+    def _may_stay(
+        self, day: str, own: dict[str, Stamp], before: CountedDay, *, is_archived: bool
+    ) -> bool:
+        """Whether a day may keep its results, though its neighbours have changed."""
+        if self._own_files(day, own, before) != own:
+            return False
+        recipe, settings = self._recipe(day, before.files)
+        if settings == before.settings:  # neighbours bear on the samples next to midnight only
+            return is_archived
+        # Format 1 did not align inputs, which makes no difference to those of one table.
+        unaligned = {key: value for key, value in recipe.settings().items() if key != ALIGNED}
+        if digest(self._config.signals, unaligned) != before.settings:
+            return False
+        has_one_table = len({self._files[path].channels for path in own}) == 1
+        has_reach = any(each.reach for each in recipe.conditioning.values())
+        return is_archived or (has_one_table and not has_reach)
 
-def _mixed_units(config: Config, asset: str, columns: dict[Columns, str]) -> Iterator[Problem]:
-    found: dict[str, dict[str, str]] = defaultdict(dict)
-    for (names, units), path in sorted(columns.items(), key=lambda item: item[1]):
-        for name, unit in zip(names, units, strict=True):
-            if unit:
-                found[name][unit] = path
-    for name, paths_by_unit in found.items():
-        if len(paths_by_unit) > 1 and not config.channel(asset, name).unit:
-            places = " and ".join(f"in {unit} in {path}" for unit, path in paths_by_unit.items())
-            mend = "Convert the files, or if that is one unit, set `unit` for it in the config."
-            yield Problem(None, f"{name!r} is {places}. {mend}")
+    def _block(self, day: str, own: dict[str, Stamp], before: CountedDay, gone: list[str]) -> None:
+        withdrawn_then, withdrawn_now = (
+            each.partition("-")[2] for each in (before.settings, self._recipe(day, own)[1])
+        )
+        if before.settings == LOST:
+            why = "its results are damaged"
+        elif self._own_files(day, own, before) != own or withdrawn_then != withdrawn_now:
+            why = "it has new data"
+        else:
+            self._archived[day] = min(gone)
+            return
+        self._plan.problems.append(problems.blocked_day(day, why, gone))
 
 
 def marking_lost(ledger: Ledger, lost: set[Key]) -> dict[str, CountedDay]:
@@ -178,15 +260,3 @@ def marking_lost(ledger: Ledger, lost: set[Key]) -> dict[str, CountedDay]:
         else counted
         for day, counted in ledger.counted.items()
     }
-
-
-def _blocked(day: str, before: CountedDay, now: CountedDay, gone: str) -> Problem:
-    if before.settings == LOST:
-        why = "its results are damaged"
-    else:
-        why = "its settings have changed" if before.files == now.files else "it has new data"
-    return Problem(
-        day,
-        f"The day needs a recount, as {why}, but {gone} is gone. The old results are kept. "
-        "Restore the file, or use --prune, which drops the results of every file that is gone.",
-    )

@@ -1,21 +1,25 @@
 """Looks over a whole lake, and plans for each asset."""
 
 import logging
-from collections.abc import Iterable
+import time
 from dataclasses import dataclass, field
 
-from rainlake.clock import day_name, day_number
+from rainlake.clock import DAY, day_name, day_number
 from rainlake.config.schema import Config
-from rainlake.errors import UsageError
+from rainlake.errors import UsageError, nearest
 from rainlake.lake import format_1, paths
-from rainlake.lake.ledger import Ledger, config_digest, digest, ledger_assets
+from rainlake.lake.intake import Intake, read_intakes
+from rainlake.lake.ledger import Ledger, SignalFile, digest, ledger_assets
 from rainlake.lake.missing import parse_ledger
 from rainlake.lake.paths import CHECKPOINT, MONTH_LEDGER, OPEN, Key
 from rainlake.lake.signals import Signals
 from rainlake.run.build import build_digest
-from rainlake.run.plan.asset import Plan, plan_asset
+from rainlake.run.plan.asset import Plan, Rules, plan_asset
 from rainlake.run.plan.index import Listing
+from rainlake.run.plan.pruning import Pruning
 from rainlake.run.plan.scan import Scan, intact_results, scan_files
+from rainlake.run.plan.strays import Strays
+from rainlake.run.plan.uncounted import note_arrivals
 from rainlake.run.workers import threads
 from rainlake.storage.common import Stamp
 from rainlake.storage.store import Store
@@ -64,10 +68,11 @@ def take_stock(lake: Store, *, verify: bool = False) -> Stock:
 
 
 def survey(
-    signals: Signals, config: Config, stock: Stock, *, workers: int, prune: bool = False
+    signals: Signals, config: Config, stock: Stock, *, workers: int, pruning: Pruning | None = None
 ) -> Survey:
+    intakes = read_intakes(signals.lake)  # first, so that the listing has each file that they name
     listings, found = signals.list(), Survey()
-    if prune and signals.in_place and not signals.in_place.list():  # as an unmounted disk is
+    if pruning and signals.in_place and not signals.in_place.list():  # as an unmounted disk is
         raise UsageError(
             f"--prune would drop all results of {signals.in_place.url}, which is empty."
         )
@@ -77,12 +82,19 @@ def survey(
             f"{config.signals.asset_partition}=NAME folder. Move it, or set "
             "asset_partition under [signals] in the config."
         )
+    assets = sorted({*stock.ledgers, *filter(None, listings), *intakes})
+    if pruning and assets and not any(map(pruning.covers_asset, assets)):
+        raise UsageError(f"No asset matches {pruning.asset!r}. {nearest(pruning.asset, assets)}")
     with threads(workers) as pool:
         begun = []
-        for asset in sorted({*stock.ledgers, *filter(None, listings)}):
+        for asset in assets:
             ledger, lost = stock.ledgers.get(asset) or Ledger(asset), stock.lost.get(asset, set())
+            rules = _rules(asset, signals, config, intakes.get(asset, Intake()), pruning)
+            note_arrivals(ledger, rules.intake)
+            for path in rules.intake.withdrawn:
+                listings[asset].pop(path, None)
             listing = Listing(listings[asset], ledger.index)
-            ledger.load(signals.lake, _periods_in_doubt(ledger, listing, lost, config, prune))
+            ledger.load(signals.lake, _periods_in_doubt(ledger, listing, lost, rules))
             known = ledger.files if ledger.layout == digest(config.signals) else {}
             changed = {
                 path: stamp
@@ -90,18 +102,23 @@ def survey(
                 if path not in known or known[path].stamp != stamp
             }
             scanning = pool.executor.submit(scan_files, signals, changed, pool.stop)
-            begun.append((ledger, listing, lost, scanning))
+            begun.append((ledger, listing, lost, rules, scanning))
 
-        for ledger, listing, lost, scanning in begun:
+        for ledger, listing, lost, rules, scanning in begun:
             asset, scan = ledger.asset, scanning.result()
             if scan.ignored:
                 names = ", ".join(map(repr, sorted(scan.ignored)))
                 log.warning("%s: columns that hold no numbers are not counted: %s.", asset, names)
             ledger.load(signals.lake, _periods_to_count(ledger, listing, scan, config))
+            rules.held_out = _held_out(signals.lake, ledger, listing, scan, rules)
             if ledger.build != build_digest():
                 ledger.results = {k: r for k, r in ledger.results.items() if k.table != CHECKPOINT}
-            plan = plan_asset(ledger, listing, scan, lost, config, prune)
-            if asset not in stock.ledgers and not prune and (orphan := _orphan(plan, stock)):
+            plan = plan_asset(ledger, listing, scan, lost, rules)
+            if (
+                asset not in stock.ledgers
+                and not rules.pruning
+                and (orphan := _orphan(plan, stock))
+            ):
                 found.problems.append(
                     f"{asset}: its ledger is missing, and the signals for {orphan} are gone, so a "
                     "recount would lose history. Restore one of them, or use --prune."
@@ -111,22 +128,51 @@ def survey(
     return found
 
 
-def _periods_in_doubt(
-    ledger: Ledger, listing: Listing, lost: set[Key], config: Config, prune: bool
-) -> Iterable[str]:
+def _rules(
+    asset: str, signals: Signals, config: Config, intake: Intake, pruning: Pruning | None
+) -> Rules:
+    withdrawn = set(intake.withdrawn)
+    own = pruning if pruning and pruning.covers_asset(asset) else None
+
+    def is_withdrawn(path: str) -> bool:
+        return path in withdrawn or signals.is_withdrawn(path)
+
+    return Rules(config, intake, is_withdrawn, signals.tables, own)
+
+
+def _periods_in_doubt(ledger: Ledger, listing: Listing, lost: set[Key], rules: Rules) -> set[str]:
     """Those whose files or days may no longer be as the ledger says."""
-    if prune or lost or ledger.config != config_digest(config.text.encode()):
+    if rules.pruning or lost or ledger.config != rules.digest:
         return ledger.months
-    return listing.changed_periods | {ledger.period_of(day) for day, _ in ledger.problems if day}
+    periods = listing.changed_periods | {ledger.period_of(each.day) for each in ledger.uncounted}
+    for first, _, last, _ in ledger.problems:
+        periods |= {m for m in ledger.months if first and first[:7] <= m <= (last or first)}
+    return periods
+
+
+def _held_out(
+    lake: Store, ledger: Ledger, listing: Listing, scan: Scan, rules: Rules
+) -> list[list[str]]:
+    def files() -> dict[str, SignalFile]:
+        found = ledger.files | scan.files
+        return {path: file for path, file in found.items() if not rules.is_withdrawn(path)}
+
+    listed = {day for path, file in files().items() if path in listing.stamps for day in file.days}
+    strays = Strays({*ledger.days, *listed}, today=time.time_ns() // DAY)
+    ledger.load(lake, map(ledger.period_of, strays.days_in_doubt))
+    kept = {d for path, file in files().items() for d in file.days if not rules.gives_up(path, d)}
+    groups = ([day for day in group if day in kept | listed] for group in strays.held_out(files()))
+    return [group for group in groups if group]
 
 
 def _periods_to_count(ledger: Ledger, listing: Listing, scan: Scan, config: Config) -> set[str]:
     """Those that a new file adds to, directly or as a neighbour."""
     files = [*scan.files.values()]
     files += [file for path, file in ledger.files.items() if listing.stamps.get(path) != file.stamp]
-    days = {day for file in files for day in file.days} | {d for d, _ in ledger.problems if d}
-    if config.has_margins:
-        days |= {day_name(day_number(day) + step) for day in days for step in (-1, 1)}
+    days = {day for file in files for day in file.days}
+    days |= {each.day for each in ledger.problems if each.day}
+    steps = range(-2 * config.margin_days, 2 * config.margin_days + 1)  # neighbours have their own
+    days = {day_name(day_number(day) + step) for day in days for step in steps}
     closes = ledger.open_day and any(day > ledger.open_day for day in days)
     return {*map(ledger.period_of, days), (ledger.open_day or "")[:7] if closes else OPEN}
 

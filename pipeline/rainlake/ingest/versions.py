@@ -1,0 +1,41 @@
+"""Tells which earlier recordings a file is another version of.
+
+A logger may use one name for many recordings, and those must all stay. A correction must never
+count beside what it corrects.
+"""
+
+from collections.abc import Iterable
+
+from rainlake.lake.receipts import Group, Receipt
+
+
+def corrected_by(receipt: Receipt, others: Iterable[Receipt]) -> list[Receipt]:
+    """Those that share a span of time with it, or the values of a channel under another clock."""
+    return [
+        other
+        for other in others
+        if any(
+            _has_same_values(a, b) or (receipt.start is None and _repeats_span(a, b))
+            for a in receipt.groups.values()
+            for b in other.groups.values()
+        )
+    ]
+
+
+def overlaps(a: Group, b: Group) -> bool:
+    return _shared_time(a, b) >= 0 and not set(a.channels).isdisjoint(b.channels)
+
+
+def _repeats_span(a: Group, b: Group) -> bool:
+    """A logger's next file may repeat its last rows, so over half of the shorter span is asked."""
+    shorter = min(each.last_time - each.first_time for each in (a, b))
+    return _shared_time(a, b) > shorter / 2
+
+
+def _shared_time(a: Group, b: Group) -> int:
+    return min(a.last_time, b.last_time) - max(a.first_time, b.first_time)
+
+
+def _has_same_values(a: Group, b: Group) -> bool:
+    """Over half of the moving channels must agree, since a row counter is the same in all files."""
+    return 2 * len(set(a.values) & set(b.values)) > max(len(a.values), len(b.values))

@@ -1,0 +1,19 @@
+-- One row for each channel, with its verdict and the figures of damage_per_channel.
+create view internal.estimates as
+select
+    *,
+    coalesce(warnings[1].status, 'ok') as status,
+    damage_rate * (365.25 * 86400) as damage_per_year,
+    if(damage_per_year = 0, 'infinity'::double, 1 / damage_per_year) as life_years,
+    prior_damage + damage as total_damage,
+    if(total_damage >= 1, 0, (1 - total_damage) * life_years) as remaining_years,
+    -- Time with too slow a rate has some damage of its own already.
+    if(filled_seconds > 0 and isfinite(damage), greatest(0, damage_rate * filled_seconds - slow_damage), 0) as filled_damage,
+    total_damage + filled_damage as estimated_damage,
+    case
+        when estimated_damage >= limits.max_damage then 0
+        when live_seconds = 0 then null
+        when damage + filled_damage = 0 then 'infinity'::double
+        else (limits.max_damage - estimated_damage) / (damage + filled_damage) * (live_seconds + unrecorded_seconds) / (365.25 * 86400)
+    end as estimated_remaining_years
+from internal.verdicts;
