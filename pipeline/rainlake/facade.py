@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
     import polars as pl
 
-    from rainlake.clock import Moment
     from rainlake.config.schema import Config
     from rainlake.ingest.batch import IngestSummary
     from rainlake.life.editing.spectrum import Spectrum
+    from rainlake.moments import Moment
     from rainlake.run.compact.job import CompactSummary
     from rainlake.run.summary import RunSummary
 

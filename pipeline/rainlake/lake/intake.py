@@ -22,6 +22,8 @@ class Intake:
     """Signal files whose rows never count again, even if an archive brings them back."""
     refused: dict[str, str] = field(default_factory=dict)
     """The user's files that could not be taken, each with the reason."""
+    states: dict[str, list[str]] = field(default_factory=dict)
+    """The labels of each state channel. A label's value is its place in the list."""
 
     @classmethod
     def read(cls, lake: Store, asset: str) -> "Intake":

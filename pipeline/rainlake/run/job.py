@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 
-from rainlake.clock import Moment, time_span
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
 from rainlake.lake import format_1, journal, paths
@@ -13,6 +12,7 @@ from rainlake.lake.info import FORMAT_VERSION, read_info, signals_in_place, upda
 from rainlake.lake.kept_config import keep_config, kept_config
 from rainlake.lake.ledger import config_digest
 from rainlake.lake.signals import Signals
+from rainlake.moments import Moment, time_span
 from rainlake.progress import progress_bar
 from rainlake.query.catalogue_file import refresh_catalogue
 from rainlake.run.execute import Execution, shares_by_day, value_type
