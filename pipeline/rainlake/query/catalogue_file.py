@@ -40,8 +40,8 @@ def refresh_catalogue(lake: Store) -> None:
         _start_from_template(file, views)
         with Session(sources, database=file) as session:
             own = (view(name, sources.query(name)) for name in source_names())
-            for each in (sources.manifest_view(), *own):
-                session.connection.execute(each.sql)
+            statements = ";".join(each.sql for each in (sources.manifest_view(), *own))
+            session.connection.begin().execute(statements).commit()
         try:
             write(lake, paths.CATALOGUE, file.read_bytes())
         except PermissionError:  # Windows does not replace an open file
@@ -51,7 +51,7 @@ def refresh_catalogue(lake: Store) -> None:
 
 
 def _start_from_template(file: Path, views: str) -> None:
-    """Write the catalogue of an empty lake. Binding every view takes a second, so it is cached."""
+    """Write the catalogue of an empty lake. Binding every view takes seconds, so it is cached."""
     import duckdb
 
     from rainlake.query.session import Session

@@ -32,6 +32,11 @@ class Definition:
     def public(self) -> bool:
         return not self.name.startswith("internal.")
 
+    @property
+    def query(self) -> str:
+        """What a view selects."""
+        return re.split(r"\sas\s", self.sql, maxsplit=1)[1]
+
     def needs(self) -> Iterator[Key]:
         """Every name that the statement may refer to."""
         yield from (("view", name) for name in _VIEW.findall(self.sql))

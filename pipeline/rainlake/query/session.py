@@ -14,7 +14,7 @@ from rainlake.errors import DataError, UsageError, nearest
 from rainlake.progress import progress_bar
 from rainlake.query.library import Definition, Key, definitions, describe_column, in_order, view
 from rainlake.query.sources.common import Sources, missing_text, scanned, source_names
-from rainlake.query.sql_text import literal, values
+from rainlake.query.sql_text import literal, values, without_rows
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config
@@ -59,7 +59,7 @@ class Session:
         self.connection.execute("create schema if not exists internal")
         sources.lake.attach(self.connection)
         self.sources = sources
-        self._models_outdated = self._binds_views = False
+        self._models_outdated = False
         self._created: set[Key] = set()
         self._known = dict(definitions())
         # Finding a source's files takes time, so that waits until a query needs the source.
@@ -113,9 +113,18 @@ class Session:
         """Create every view and macro, with its descriptions."""
         if ("view", "descriptions") in self._created:
             return
-        self._binds_views = True  # only a bound view lists its columns
-        self._create([*self._known, *(("view", name) for name in self._undefined)])
+        everything = self._needed([*self._known, *(("view", name) for name in self._undefined)])
+        new = [each for each in everything if (each.kind, each.name) not in self._created]
+        self.connection.begin()  # a file would be synced after each of a thousand statements
+        # Only a bound view lists its columns, and binding one binds all that lie below it. So
+        # empty stand-ins are stacked first, and the views take their places from the top down.
+        for each in new:
+            self.connection.execute(self._stand_in(each) if each.kind == "view" else each.sql)
         rows = [row for each in self._known.values() if each.public for row in self._describe(each)]
+        for each in reversed(new):
+            if each.kind == "view":
+                self.connection.execute(f"create or replace view {each.name} as {each.query}")
+        self._created |= {(each.kind, each.name) for each in new}
         own = ("name", "kind", "column_name", "description")
         rows.append(("descriptions", "view", None, _DESCRIPTIONS))
         rows += [("descriptions", "view", c, describe_column("descriptions", c)) for c in own]
@@ -126,8 +135,14 @@ class Session:
                 statements.append(f"comment on {subject} {name} is {literal(text)}")
             elif kind == "view":
                 statements.append(f'comment on column {name}."{column}" is {literal(text)}')
-        self.connection.execute(";".join(statements))
+        self.connection.execute(";".join(statements)).commit()
         self._created.add(("view", "descriptions"))
+
+    def _stand_in(self, each: Definition) -> str:
+        """The statement for a view with the same columns and no rows."""
+        table = self.connection.sql(each.query)
+        types = dict(zip(table.columns, map(str, table.types), strict=True))
+        return f"create view {each.name} as {without_rows(types)}"
 
     def _describe(self, each: Definition) -> list[tuple[str, str, str | None, str]]:
         columns = self.connection.sql(each.example or f"from {each.name}").columns
@@ -155,7 +170,7 @@ class Session:
     def _create(self, keys: Iterable[Key]) -> None:
         for each in self._needed(keys):
             if (each.kind, each.name) not in self._created:
-                self.connection.execute(each.sql if self._binds_views else _for_one_state(each))
+                self.connection.execute(_for_one_state(each))
                 self._created.add((each.kind, each.name))
 
     def _suppose(self, config: "Config") -> None:

@@ -14,3 +14,8 @@ def values(rows: Iterable[Iterable[str | float | None]]) -> str:
         return literal(value) if isinstance(value, str) else f"'{value}'::double"
 
     return "values " + ", ".join(f"({', '.join(map(cell, row))})" for row in rows)
+
+
+def without_rows(types: dict[str, str]) -> str:
+    columns = (f'null::{kind} as "{column}"' for column, kind in types.items())
+    return f"select {', '.join(columns)} where false"

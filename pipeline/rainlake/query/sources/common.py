@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from rainlake.lake import paths
 from rainlake.lake.missing import missing_results
 from rainlake.query.library import rollup_names
-from rainlake.query.sql_text import literal, values
+from rainlake.query.sql_text import literal, values, without_rows
 from rainlake.storage.store import Store
 
 TABLES = (*paths.SAMPLE_TABLES, "stitched", "channels", "models", "problems")
@@ -66,7 +66,7 @@ class Sources(ABC):
     def runs(self) -> str:
         """A run that could not write its log leaves an empty file, named after its start."""
         if not any(path.endswith(".jsonl") for path in self.lake.list(paths.RUNS)):
-            return _without_rows(_RUN_COLUMNS)
+            return without_rows(_RUN_COLUMNS)
         options = f"columns = {_RUN_COLUMNS}, ignore_errors = true, hive_partitioning = false"
         logged = f"read_ndjson({self.pattern(f'{paths.RUNS}/*.jsonl')}, {options})"
         return rf"""
@@ -83,7 +83,7 @@ class Sources(ABC):
     def missing(self) -> str:
         rows = [(asset, missing_text(path)) for asset, path in missing_results(self.lake)]
         if not rows:
-            return _without_rows({"asset": "text", "message": "text"})
+            return without_rows({"asset": "text", "message": "text"})
         return f"from ({values(rows)}) as missing(asset, message)"
 
     def pattern(self, glob: str) -> str:
@@ -133,15 +133,10 @@ def empty(name: str, only: Collection[str] = ()) -> str:
 
     if name == DAY_CYCLES:
         cycles = schemas.cycles("float64", asset=schemas.NAME, date=pa.date32())
-        return _without_rows({f.name: sql_type(f.type) for f in cycles if f.name != "count"})
-    return _without_rows(
+        return without_rows({f.name: sql_type(f.type) for f in cycles if f.name != "count"})
+    return without_rows(
         {f.name: sql_type(f.type) for f in schemas.TABLES[name] if f.name in only or not only}
     )
-
-
-def _without_rows(types: dict[str, str]) -> str:
-    columns = (f'null::{kind} as "{column}"' for column, kind in types.items())
-    return f"select {', '.join(columns)} where false"
 
 
 def _escaped(path: str) -> str:
