@@ -1,5 +1,8 @@
 import logging
+import os
 import re
+import shutil
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -12,12 +15,21 @@ from fleet import Fleet
 from rainlake import Lake
 from rainlake.cli import dispatch
 from rainlake.demo.fleet import CONFIG, make_fleet
+from rainlake.query.catalogue_file import refresh_catalogue
 from rainlake.storage.store import open_store
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Tests write many small files, which is faster in memory where there is room."""
+    memory = "/dev/shm"
+    has_room = os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 4 * 2**30
+    if has_room and "TMPDIR" not in os.environ:
+        os.environ["TMPDIR"] = tempfile.tempdir = memory
 
 
 @pytest.fixture(scope="session")
@@ -70,27 +82,23 @@ def tiny_batches(monkeypatch):
 
 
 @pytest.fixture
-def catalogue():
+def catalogue(monkeypatch):
     """Asks for rainlake.duckdb, which takes longer to build than most tests take."""
-
-
-@pytest.fixture(autouse=True)
-def _no_catalogue(request, monkeypatch):
-    if "catalogue" not in request.fixturenames:
-        monkeypatch.setattr("rainlake.run.job.refresh_catalogue", lambda *_: None)
-        # Only a client of the catalogue needs a run to wait until its state is valid.
-        hasty = SimpleNamespace(time_ns=time.time_ns, sleep=lambda _: None)
-        monkeypatch.setattr("rainlake.lake.journal.time", hasty)
-
-
-@pytest.fixture(autouse=True)
-def _no_syncs(monkeypatch):
-    """No test cuts the power, and a run syncs hundreds of files."""
-    monkeypatch.setattr("os.fsync", lambda _: None)
+    monkeypatch.setattr("rainlake.run.job.refresh_catalogue", refresh_catalogue)
+    monkeypatch.setattr("rainlake.lake.journal.time", time)
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache(tmp_path_factory):
+def _short_cuts(tmp_path_factory):
+    """For the whole session, so that they hold in fixtures of every scope."""
+    folder = tmp_path_factory.getbasetemp()
+    shared = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_CACHE_HOME", str(shared / "cache"))
+        patch.setattr("rainlake.run.job.refresh_catalogue", lambda *_: None)
+        # Only a client of the catalogue needs a run to wait until its state is valid.
+        hasty = SimpleNamespace(time_ns=time.time_ns, sleep=lambda _: None)
+        patch.setattr("rainlake.lake.journal.time", hasty)
+        # No test cuts the power, and a run syncs hundreds of files.
+        patch.setattr("os.fsync", lambda _: None)
         yield

@@ -107,6 +107,11 @@ class Fleet:
     def one(self, query, *parameters):
         return self.lake.sql(query, parameters or None).row(named=True)
 
+    def answers(self, queries):
+        """The table of each query. They share a connection, and the views that it has made."""
+        with Session(open_sources(self.lake._store)) as session:
+            return [session.execute(query).pl() for query in queries]
+
     def cycles(self, channel="x", asset="a"):
         columns = "start_ns, end_ns, from_value, to_value, count"
         query = f"select {columns} from cycles where asset = ? and channel = ?"

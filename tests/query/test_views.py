@@ -26,18 +26,18 @@ def test_every_view_works_on_an_empty_lake(fleet):
 def test_every_view_and_column_is_described(fleet):
     fleet.put_days(clock(len(H)), wind=H)
     fleet.run(WELD)
-    described = set(
-        fleet.rows("select name, kind, column_name from descriptions where description > ''")
+    *tables, descriptions, comments = fleet.answers(
+        [
+            *(each.example or f"from {each.name}" for each in PUBLIC),
+            "select name, kind, column_name from descriptions where description > ''",
+            "select comment from duckdb_columns() where not internal and schema_name = 'main'",
+        ]
     )
-    for each in PUBLIC:
-        columns = fleet.lake.sql(each.example or f"from {each.name}").columns
-        assert {(each.name, each.kind, column) for column in [None, *columns]} <= described
-    public = "not internal and schema_name = 'main'"
-    assert (
-        fleet.rows(f"select count(*), count(comment) from duckdb_columns() where {public}")[0][0]
-        > 50
-    )
-    assert not fleet.rows(f"from duckdb_columns() where {public} and comment is null")
+    described = set(descriptions.rows())
+    for each, table in zip(PUBLIC, tables, strict=True):
+        assert {(each.name, each.kind, column) for column in [None, *table.columns]} <= described
+    assert len(comments) > 50
+    assert not comments["comment"].has_nulls()
 
 
 def test_histograms_and_exceedance_of_the_astm_example(fleet):

@@ -78,9 +78,7 @@ def unpack(archive, fleet):
 def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
     unpack(archive, fleet)
     assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[OLD], X[OLD])
-    for each in definitions().values():
-        if each.public and each.kind == "view":
-            fleet.lake.sql(f"from {each.name}")
+    fleet.answers(f"from {d.name}" for d in definitions().values() if d.public and d.kind == "view")
     assert fleet.lake.status()["status"].to_list() == ["ok"]
 
     # Its first day is archived, so nothing here can come from a recount.
@@ -92,9 +90,10 @@ def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
     fresh.folder.mkdir()
     ingest(fresh, slice(None))
     fresh.run(CONFIG)
-    for view in ("damage", "strain_life", "crack_growth", "spectral_damage"):
-        query = f"from {view}_per_channel"
-        assert_same(fleet.lake.sql(query), fresh.lake.sql(query))
+    views = "damage", "strain_life", "crack_growth", "spectral_damage"
+    queries = [f"from {view}_per_channel" for view in views]
+    for found, wanted in zip(fleet.answers(queries), fresh.answers(queries), strict=True):
+        assert_same(found, wanted)
 
 
 def test_format_1_answers_unchanged_and_as_it_does_once_migrated(fleet, tmp_path):
