@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
+EARLIEST, LATEST = -(2**63), 2**63 - 1
 WINDOW = 600 * SECOND
 """Statistics and sums are kept for each ten minutes of the clock."""
 NANOSECONDS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}

@@ -1,7 +1,7 @@
 """The `Lake` class: the commands, for Python."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rainlake.storage.store import open_store
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rainlake.life.editing.spectrum import Spectrum
     from rainlake.moments import Moment
     from rainlake.run.compact.job import CompactSummary
+    from rainlake.run.remove.job import RemoveSummary
     from rainlake.run.summary import RunSummary
 
 Location = str | os.PathLike[str]
@@ -109,6 +110,29 @@ class Lake:
 
         return compact(self._store, workers)
 
+    def remove(
+        self,
+        *,
+        asset: str | None = None,
+        source: Location | None = None,
+        since: "Moment | None" = None,
+        until: "Moment | None" = None,
+        dry_run: bool = False,
+    ) -> "RemoveSummary":
+        """Take data and its results out of the lake, without asking. This cannot be undone.
+
+        Args:
+            asset: An asset's name, or a pattern. By itself it removes the whole asset.
+            source: A file that was ingested, or that is counted in place.
+            since: The start of a span of time. A time without a zone is UTC.
+            until: The end of that span, which is not part of it.
+            dry_run: Only say in the summary what would go.
+        """
+        from rainlake.run.remove.job import remove
+
+        file = None if source is None else str(source)
+        return remove(self._store, asset, file, (since, until), lambda _: not dry_run)
+
     def status(self) -> "pl.DataFrame":
         """Each asset's freshness, its counted, pending and failed partitions, and its size."""
         import polars as pl
@@ -136,6 +160,7 @@ class Lake:
         *,
         assets: str | Sequence[str] = (),
         channels: str | Sequence[str] = (),
+        tags: Mapping[str, str] | None = None,
         since: "str | date | None" = None,
         until: "str | date | None" = None,
     ) -> None:
@@ -144,6 +169,7 @@ class Lake:
         Args:
             assets: Patterns such as "turbine-*". The default is all.
             channels: Patterns such as "strain_*". The default is all.
+            tags: Only the assets that have all of these, such as {"site": "North"}.
             since: The first UTC day.
             until: The day after the last.
         """
@@ -154,7 +180,9 @@ class Lake:
         check_ready(output)
         assets, channels = ([p] if isinstance(p, str) else p for p in (assets, channels))
         period = Period.of(since, until)
-        write_page(fleet_report(self._store, self._config(), assets, channels, period), output)
+        write_page(
+            fleet_report(self._store, self._config(), assets, channels, tags or {}, period), output
+        )
 
     def charts(
         self,
@@ -175,7 +203,7 @@ class Lake:
     def _config(self) -> "Config | None":
         if self._config_file is None:
             return None
-        from rainlake.config.schema import load_config
+        from rainlake.lake.config_file import load_config
 
         return load_config(str(self._config_file))
 

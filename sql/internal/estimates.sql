@@ -9,11 +9,8 @@ select
     if(total_damage >= 1, 0, (1 - total_damage) * life_years) as remaining_years,
     -- Time with too slow a rate has some damage of its own already.
     if(filled_seconds > 0 and isfinite(damage), greatest(0, damage_rate * filled_seconds - slow_damage), 0) as filled_damage,
-    total_damage + filled_damage as estimated_damage,
-    case
-        when estimated_damage >= limits.max_damage then 0
-        when live_seconds = 0 then null
-        when damage + filled_damage = 0 then 'infinity'::double
-        else (limits.max_damage - estimated_damage) / (damage + filled_damage) * (live_seconds + unrecorded_seconds) / (365.25 * 86400)
-    end as estimated_remaining_years
+    (damage + filled_damage) / nullif(live_seconds + unrecorded_seconds, 0) as calendar_rate,
+    after_seconds + if(has_prior_damage, 0, before_seconds) as beyond_seconds,
+    total_damage + filled_damage + if(beyond_seconds > 0, coalesce(calendar_rate * beyond_seconds, 0), 0) as estimated_damage,
+    internal.years_left(estimated_damage, limits.max_damage, if(live_seconds > 0, calendar_rate, null)) as estimated_remaining_years
 from internal.verdicts;

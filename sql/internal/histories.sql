@@ -41,8 +41,11 @@ sums as (
         sum(if(is_recent, 0, live_seconds)) as past_seconds,
         bool_and(is_white or not moves) as is_white,
         -- Each share is that of the damage, and each date that of the worst day.
-        sum(if(has_spike, coalesce(spike_damage, m2), 0)) / nullif(sum(weight), 0) as spike_share,
-        arg_max(date, if(has_spike, coalesce(spike_damage, m2), null)) as spike_date,
+        sum(if(has_spike and step is null, coalesce(spike_damage, m2), 0)) / nullif(sum(weight), 0) as spike_share,
+        arg_max(date, if(has_spike and step is null, coalesce(spike_damage, m2), null)) as spike_date,
+        sum(if(step is null, 0, coalesce(spike_damage, m2))) / nullif(sum(weight), 0) as step_share,
+        arg_max(step_ns, abs(step)) as step_ns,
+        arg_max(step, abs(step)) as step,
         sum(if(fault = 'saturated', weight, 0)) / nullif(sum(weight), 0) as saturated_share,
         arg_max(date, if(fault = 'saturated', weight, null)) as saturated_date,
         sum(if(fault = 'rejected', weight, 0)) / nullif(sum(weight), 0) as rejected_share,
@@ -51,7 +54,34 @@ sums as (
         arg_max(date, if(is_white and not has_spike, weight, null)) as white_date
     from days
     group by asset, channel
+),
+
+-- A derived channel moves with its slow inputs, even while the gauge that gives its cycles is dead.
+inputs as (
+    select
+        derived.asset, derived.channel,
+        min(if(input.cycles > derived.cycles / 2, input.live_seconds, null)) as input_seconds,
+        min(if(input.live_days < derived.live_days / 2, input.channel, null)) as dead_input,
+        max(if(input.cycles > derived.cycles / 4, input.saturated_share, null)) as input_saturated_share,
+        arg_max(input.saturated_date, input.saturated_share) as input_saturated_date
+    from (select asset, channel, unnest(inputs) as name from internal.channels) as uses
+    join sums as derived using (asset, channel)
+    join sums as input on input.asset = uses.asset and input.channel = uses.name
+    group by all
+),
+
+with_inputs as (
+    select
+        sums.* replace (
+            least(live_seconds, input_seconds) as live_seconds,
+            greatest(saturated_share, input_saturated_share) as saturated_share,
+            coalesce(saturated_date, input_saturated_date) as saturated_date
+        ),
+        dead_input
+    from sums
+    left join inputs using (asset, channel)
 )
+
 select
     *,
     internal.coverage(live_seconds, own_seconds) as coverage,
@@ -59,4 +89,4 @@ select
     internal.coverage(live_seconds, span_seconds) as live_share,
     if(live_share > 1 - 1e-9, 0, span_seconds - live_seconds) as unrecorded_seconds,
     if(isinf(damage), damage, damage - slow_damage) / nullif(live_seconds, 0) as damage_rate
-from sums;
+from with_inputs;

@@ -15,7 +15,7 @@ asked as (
 )
 select
     *,
-    make_timestamptz(internal.floor_div(failure_ns, 1000)) as failure_time,
+    internal.from_ns(failure_ns) as failure_time,
     if(error is null, load_status, 'error') as status,
     coalesce(error, internal.message_of(load_warnings)) as message,
     error is null and coalesce(moves, false) as known

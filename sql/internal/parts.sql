@@ -1,16 +1,30 @@
 -- One row for each part of a day in which a signal moves: live, noise or too slow.
 -- This is the one definition of live time. docs/trust.md gives the reasons for its limits.
 create view internal.parts as
-with days as (
+with sizes as (
     select
-        asset, channel, date, parts,
-        is_white and maximum - minimum < 0.1 * coalesce(
-            median(if(is_white, null, maximum - minimum)) over history, 9 * max(sqrt(m2 / samples)) over history
-        ) as is_quiet
+        asset, channel, date, parts, is_white,
+        maximum - minimum as range,
+        sqrt(m2 / samples) as std,
+        std > 0.1 * max(std) over (partition by asset, channel) as is_loud,
+        list_sum([part.m2 for part in parts]) > 0.8 * m2 and double_jump_squares is not null as has_no_drift
     from internal.day_rows
     where minimum < maximum
+),
+
+days as (
+    select
+        asset, channel, date, parts,
+        std / median(if(is_loud, std, null)) over history as share,
+        -- Filtered noise and hum are not white, so they must be smaller still.
+        coalesce(
+            (is_white and least(share, range / median(if(is_loud, range, null)) over history) < 0.1)
+            or (has_no_drift and share < 0.02), false
+        ) as is_quiet
+    from sizes
     window history as (partition by asset, channel)
 ),
+
 stretches as (
     select
         *,
@@ -67,7 +81,7 @@ limits as (
     group by all
 )
 select
-    asset, channel, date, part, seconds, m2, jump_squares, double_jump_squares, until_ns,
+    asset, channel, date, part, seconds, step, m2, jump_squares, double_jump_squares, until_ns,
     case when is_noise then 'noise' when step > longest_step then 'too slow' else 'live' end as state
 from timed
 left join limits using (asset, channel);

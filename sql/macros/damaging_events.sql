@@ -40,7 +40,8 @@ select
     count,
     internal.stress_range(range, scale, stress_concentration) as stress_range,
     ranked.damage,
-    if(isinf(total.damage), null, ranked.damage / total.damage) as damage_share
+    if(isinf(total.damage), null, ranked.damage / total.damage) as damage_share,
+    from_value, to_value
 from ranked
 join internal.channels using (asset, channel)
 join internal.damage_sums(since, until) as total using (asset, channel)

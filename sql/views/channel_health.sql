@@ -38,6 +38,8 @@ select
         when minimum = maximum then 'flat'
         when noise_seconds > 0 then 'noise'
         when slow_seconds > recorded_seconds / 10 then 'too slow'
+        when (asset, channel, date) in (select (asset, channel, date) from internal.zero_steps) then 'zero step'
+        when (asset, channel, date) in (select (asset, channel, date) from internal.gain_steps) then 'gain step'
         when has_spike then 'spike'
         when saturated > 0 and longest_flat_seconds < recorded_seconds / 10 then 'saturated'
         when flat_seconds > recorded_seconds / 10 then 'flat line'

@@ -34,10 +34,10 @@ checks as (
              'breached': coalesce(rate > limits.max_rate_vs_past * past_rate, false)},
             {'criterion': 'rate against fleet', 'value': if(rate = 0, 0, rate / fleet_rate), 'bound': if(has_curve, limits.max_rate_vs_fleet, null),
              'breached': coalesce(rate > limits.max_rate_vs_fleet * fleet_rate, false)},
-            {'criterion': 'coverage', 'value': coverage, 'bound': limits.min_coverage,
+            {'criterion': 'coverage', 'value': coverage, 'bound': if(is_retired, null, limits.min_coverage),
              'breached': coverage < limits.min_coverage},
             -- A clock that runs far ahead would hide the age for good.
-            {'criterion': 'age in hours', 'value': age_hours, 'bound': limits.max_age_hours,
+            {'criterion': 'age in hours', 'value': age_hours, 'bound': if(is_retired, null, limits.max_age_hours),
              'breached': coalesce(age_hours > limits.max_age_hours or age_hours < -24, true)},
             {'criterion': 'warnings', 'value': len(reasons), 'bound': if(is_assessed, 0, null),
              'breached': len(reasons) > 0}
@@ -66,7 +66,7 @@ all_checks as (
             {'criterion': 'years to critical', 'value': estimated_years_to_critical, 'bound': limits.min_years_to_critical,
              'breached': coalesce(estimated_years_to_critical < limits.min_years_to_critical, true)}
         ], recursive := true),
-        message
+        if(estimated_years_to_critical = 0 and years_to_critical > 0, 'The crack may have become critical in the time that was not live.', null)
     from crack_growth_per_channel
     join internal.channels using (asset, channel)
     union all
@@ -77,4 +77,20 @@ all_checks as (
     from (from runs where status <> 'running' order by started desc limit 1)
     where status <> 'ok'
 )
-from all_checks where bound is not null order by breached desc, asset, channel, criterion;
+select *, null::text as detail from all_checks where bound is not null
+union all
+select * from (
+    select
+        asset, channel,
+        unnest([
+            {'criterion': 'damage', 'value': estimated_damage, 'bound': limits.max_damage,
+             'breached': coalesce(estimated_damage >= limits.max_damage, true)},
+            {'criterion': 'remaining years', 'value': estimated_remaining_years, 'bound': limits.min_remaining_years,
+             'breached': coalesce(estimated_remaining_years < limits.min_remaining_years, true)}
+        ], recursive := true),
+        if(damage is null, message, null), detail
+    from damage_per_detail
+    join (select asset, channel, name as detail, limits from internal.details) using (asset, channel, detail)
+)
+where bound is not null
+order by breached desc, asset, channel, detail nulls first, criterion;

@@ -2,7 +2,8 @@ import pytest
 
 from fleet import WELD, clock, noise
 from rainlake import RainlakeError
-from rainlake.config.schema import Config, load_config
+from rainlake.config.schema import Config
+from rainlake.lake.config_file import load_config
 
 
 def test_later_rules_override_key_by_key():

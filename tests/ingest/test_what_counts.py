@@ -1,40 +1,13 @@
 """No order of ingest, correction, replacement, archiving and restoring counts twice or hides."""
 
-import os
 import shutil
 
 import numpy as np
 import pytest
 
-from fleet import DAY, HOUR, MINUTE, START, WELD, Fleet, clock, expected_cycles, noise
+from fleet import DAY, HOUR, MINUTE, START, WELD, clock, expected_cycles, noise
+from logged_site import Site
 from rainlake import RainlakeError
-
-
-class Site(Fleet):
-    """A lake with a folder of logs and an archive."""
-
-    writes = 0
-
-    def log(self, name, times, x):
-        (file := self.folder / "logs" / name).parent.mkdir(exist_ok=True, parents=True)
-        lines = (f"{t},{v}\n" for t, v in zip(times.astype("M8[ns]"), x, strict=True))
-        file.write_text("time,x\n" + "".join(lines))
-        self.writes += 1
-        os.utime(file, (1, self.writes))
-        return file
-
-    def ingest(self, *files, **options):
-        return self.lake.ingest(files or self.folder / "logs", asset="a", **options)
-
-    def archive(self, pattern="*", *, keep=False):
-        for file in list(self.path.glob(f"signals/*/date={pattern}/*")):
-            target = self.folder / "archive" / file.relative_to(self.path)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            (shutil.copy2 if keep else shutil.move)(file, target)
-
-    def restore(self):
-        if (self.folder / "archive").exists():
-            shutil.copytree(self.folder / "archive", self.path, dirs_exist_ok=True)
 
 
 @pytest.fixture
@@ -56,6 +29,15 @@ def test_one_version_of_a_path_counts(site, times, x):
     site.ingest(replace=True)
     assert not site.run().problems
     assert (site.cycles(), site.rows("from problems")) == (expected_cycles(times, x), [])
+
+
+def test_replace_also_takes_out_a_version_that_passed_for_a_new_recording(site):
+    for times, x in (TIMES, X), (TIMES + DAY, X + 1):
+        assert not site.ingest(site.log("a.csv", times, x)).problems
+    site.lake.compact()
+    site.ingest(replace=True)
+    site.run()
+    assert site.cycles() == expected_cycles(times, x)
 
 
 def test_a_moved_file_is_known_by_its_content(site):

@@ -17,6 +17,10 @@ LOST_TIME = {
     "frozen": np.where(DAY_OF < 3.3, SOUND, 7.0),
     "noise": np.where(DAY_OF < 3.3, SOUND, HISS),
     "noise, then repaired": np.where(abs(DAY_OF - 15) > 10.3, SOUND, HISS),
+    "noise with glitches": np.where(DAY_OF < 3.3, SOUND, HISS + 20 * (TIMES % (5 * DAY) == 0)),
+    "filtered noise": np.where(
+        DAY_OF < 3.3, SOUND, (HISS + np.roll(HISS, 1) + np.roll(HISS, 2)) / 2
+    ),
     "hourly": np.where((DAY_OF < 3.3) | (TIMES % HOUR == 0), SOUND, np.nan),
     "stuck 23 hours": np.where(DAY_OF % 1 < 1 / 24, SOUND, 7.0),
     "a sixth": np.where(TIMES % HOUR < 10 * MINUTE, SOUND, np.nan),
@@ -30,6 +34,7 @@ HEALTHY = {
     "storm": np.where(abs(DAY_OF - 9) < 0.2, 8 * LOAD, LOAD) + HISS,
     "half the rate": np.where((DAY_OF < 3) | (TIMES % (2 * STEP) == 0), SOUND, np.nan),
     "short dropout": np.where(abs(DAY_OF - 9) < 0.5, np.nan, SOUND),
+    "coarse and parked at night": np.where(DAY_OF % 1 < 0.4, SOUND, HISS / 1.7).round(),
     "coarse steps": (SOUND / 2).round(),
 }
 DISTORTED = {
@@ -44,10 +49,10 @@ CONFIG = f"""{WELD}
 [[derived]]
 assets = "lost"
 name = "compensated"
-expression = "frozen - drift"
+expression = "'stuck 23 hours' - drift"
 [[channels]]
 match = "distorted/rejected"
-valid_range = [-60.0, 49.9]
+valid_range = [-60.0, 50.2]
 [[channels]]
 match = "distorted/no signal"
 limits.recent_days = 2
@@ -81,7 +86,9 @@ def test_time_without_a_signal_is_filled_at_the_usual_rate(lake):
     assert truth["estimated_damage"] == truth["total_damage"]
     assert "89 % frozen" in lake.found["lost", "frozen"]["message"]
     assert "89 % with only noise" in lake.found["lost", "noise"]["message"]
-    assert lake.found["lost", "compensated"]["status"] == "dead input"
+    derived = lake.found["lost", "compensated"]
+    assert derived["status"] != "ok"
+    assert derived["estimated_damage"] == pytest.approx(truth["damage"], rel=0.15)
 
 
 def test_no_false_alarms(lake):
@@ -159,7 +166,7 @@ def test_a_failed_run_and_a_missing_result_reach_the_status(fleet, monkeypatch):
     fleet.put_days(TIMES[:9000], x=SOUND[:9000])
     fleet.run(WELD)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("rainlake.run.job.publish", lambda *_: 1 / 0)
+        patch.setattr("rainlake.run.job.publish", lambda *_, **__: 1 / 0)
         fleet.run()
     next(fleet.path.glob("cycles/*/2026-01-01.parquet")).unlink()
     assert fleet.rows("select status from channel_warnings") == [("incomplete",), ("run failed",)]

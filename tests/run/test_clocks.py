@@ -11,7 +11,7 @@ from fleet import HOUR, MINUTE, SECOND, START, WELD, clock, expected_cycles
 from rainlake import RainlakeError
 from rainlake.conditioning.series import Series, joined
 from rainlake.config.schema import Config
-from rainlake.run.count.condition import conditioned
+from rainlake.lake.conditioned import conditioned
 
 
 def derive(expression, cuts=(), more="", **channels):
@@ -21,7 +21,7 @@ def derive(expression, cuts=(), more="", **channels):
         {n: part for n, each in channels.items() if (part := Series(*each).between(a, b)).size}
         for a, b in pairwise(edges)
     )
-    found = conditioned(batches, config.recipe("a", channels, "2026-01-01"), lambda *_: None)
+    found = conditioned(batches, config.recipe("a", channels, "2026-01-01"), "float64")
     return joined([batch["z"] for batch in found if "z" in batch])
 
 

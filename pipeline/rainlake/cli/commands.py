@@ -17,6 +17,7 @@ from rainlake.cli.options import (
     LogOption,
     reads_files,
 )
+from rainlake.cli.remove import remove
 from rainlake.cli.report import report
 from rainlake.cli.watching import check, status
 from rainlake.counting.treatment import Treatment
@@ -101,8 +102,9 @@ def count(
 ) -> None:
     """Print one file's cycle table. No lake is needed."""
     from rainlake.cli.output import print_frame
-    from rainlake.config.schema import Config, load_config
+    from rainlake.config.schema import Config
     from rainlake.ingest.count_file import count_file
+    from rainlake.lake.config_file import load_config
 
     if (config or asset) and not report:
         raise UsageError("--config and --asset are for the charts. Add --report FILE.")
@@ -231,14 +233,14 @@ def curves(
     print_curves(containing, form)
 
 
-for command in (report, status, check, fit):
+for command in (report, status, check, remove, fit):
     app.command()(command)
 
 
 def _given_config(file: Location | None) -> "Config | None":
     if file is None:
         return None
-    from rainlake.config.schema import load_config
+    from rainlake.lake.config_file import load_config
 
     return load_config(str(file))
 

@@ -13,13 +13,14 @@ _METRICS = {
 
 
 def metrics(checks: Sequence[Sequence[Any]]) -> str:
-    """`checks` has the rows (asset, channel, criterion, value, bound, breached)."""
+    """`checks` has the rows of the view, with its columns in order."""
     lines: list[str] = []
     for column, (name, meaning) in enumerate(_METRICS.items(), start=3):
         lines += f"# HELP {name} {meaning}", f"# TYPE {name} gauge"
         for row in checks:
             asset, channel, criterion = (_escaped(text or "") for text in row[:3])
             labels = f'asset="{asset}",channel="{channel}",criterion="{criterion}"'
+            labels += f',detail="{_escaped(row[7])}"' if row[7] else ""
             lines.append(f"{name}{{{labels}}} {_number(row[column])}")
     name = "rainlake_check_time_seconds"
     lines += (

@@ -17,13 +17,18 @@ def report(
     output: Annotated[str, Option(metavar="FILE", help="The HTML file to write.")] = "report.html",
     asset: Annotated[list[str] | None, _patterns("assets")] = None,
     channel: Annotated[list[str] | None, _patterns("channels")] = None,
+    tag: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUE", help="Only assets with this tag. May be repeated."),
+    ] = None,
     since: Annotated[str | None, Option(metavar="DATE", help="The first UTC day.")] = None,
     until: Annotated[str | None, Option(metavar="DATE", help="The day after the last.")] = None,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
 ) -> None:
     """Write the fleet's report as one HTML file that works offline."""
+    tags = {key: value for key, _, value in (each.partition("=") for each in tag or ())}
     Lake(lake, config=config).report(
-        output, assets=asset or (), channels=channel or (), since=since, until=until
+        output, assets=asset or (), channels=channel or (), tags=tags, since=since, until=until
     )
     log.info("The report is in %s.", output)

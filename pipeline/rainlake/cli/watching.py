@@ -80,6 +80,7 @@ def _uncounted(lake: Lake, schema: "pl.Schema") -> "pl.DataFrame":
         why = "Signal files wait for a run, and none has come for a day. Check the schedule."
         late = waiting if hours > _RUN_HOURS else []
         rows = [
-            (each, None, "hours since the last run", hours, _RUN_HOURS, True, why) for each in late
+            (each, None, "hours since the last run", hours, _RUN_HOURS, True, why, None)
+            for each in late
         ]
     return pl.DataFrame(rows, schema, orient="row")

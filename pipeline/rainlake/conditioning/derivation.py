@@ -11,10 +11,10 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.clock import WINDOW
+from rainlake.clock import EARLIEST, LATEST, WINDOW
 from rainlake.conditioning.expression import Expression
 from rainlake.conditioning.interpolation import values_at
-from rainlake.conditioning.series import EARLIEST, LATEST, NO_SAMPLES, Piece, Series, joined
+from rainlake.conditioning.series import NO_SAMPLES, Piece, Series, joined, usual_step
 from rainlake.counting.timing import GAP_FACTOR
 
 _NEIGHBOURS = 3
@@ -81,7 +81,7 @@ class Derivation:
         return near.between(start - self._reach, min(LATEST, start + WINDOW + self._reach))
 
     def _aligned(self, rows: Mapping[str, Series], around: Mapping[str, Series]) -> Series:
-        usual = {name: _usual_step(each.times) for name, each in around.items()}
+        usual = {name: usual_step(each.times) for name, each in around.items()}
         fastest = next(n for n in usual if usual[n] <= _CLEARLY_FASTER * min(usual.values()))
         clock = around[fastest].times
         shared = [name for name in rows if _follows(around[name].times, clock, usual[fastest])]
@@ -145,14 +145,7 @@ def _are_complete_rows(inputs: Mapping[str, Series]) -> bool:
     return all(_is_same(t, times) and np.isfinite(values).all() for t, values in inputs.values())
 
 
-def _usual_step(times: NDArray) -> float:
-    if len(times) < 2:
-        return np.inf
-    middle = (len(times) - 2) // 2
-    return float(np.partition(np.diff(times), middle)[middle])
-
-
-def _follows(times: NDArray, clock: NDArray, usual_step: float) -> bool:
+def _follows(times: NDArray, clock: NDArray, usual: float) -> bool:
     """Whether an input shares the clock, and has only lost some samples.
 
     Each step of a slower input passes over a sample of the clock, except in one of its gaps.
@@ -162,7 +155,7 @@ def _follows(times: NDArray, clock: NDArray, usual_step: float) -> bool:
     inside = times[(times >= clock[0]) & (times <= clock[-1])]
     is_common = clock.searchsorted(inside[1:]) == clock.searchsorted(inside[:-1], "right")
     common = np.diff(inside)[is_common]
-    if 4 * len(common) < len(times) - 1 and not (common <= GAP_FACTOR * usual_step).any():
+    if 4 * len(common) < len(times) - 1 and not (common <= GAP_FACTOR * usual).any():
         return False
     # Two loggers at one rate have samples that lie close together, but are not the same.
     both = np.union1d(inside, clock)

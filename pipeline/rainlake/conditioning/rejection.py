@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rainlake.clock import EARLIEST, LATEST
 from rainlake.conditioning.reach import SPIKE_REACH
-from rainlake.conditioning.series import EARLIEST, LATEST, NO_SAMPLES, Piece, Series, joined
+from rainlake.conditioning.series import NO_SAMPLES, Piece, Series, joined
 from rainlake.counting.samples import read_only
 from rainlake.kernels.spikes import NEIGHBOURS, find_spikes
 

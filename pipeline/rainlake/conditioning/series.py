@@ -6,8 +6,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-EARLIEST, LATEST = -(2**63), 2**63 - 1
-
 
 class Series(NamedTuple):
     """One channel's samples in time order. Missing ones are NaN."""
@@ -60,3 +58,11 @@ def joined(parts: Iterable[Series]) -> Series:
     if len(filled) <= 1:
         return filled[0] if filled else NO_SAMPLES
     return Series(*map(np.concatenate, zip(*filled, strict=True)))
+
+
+def usual_step(times: NDArray) -> float:
+    """The lower median of the steps between increasing times. Infinite if there is none."""
+    if len(times) < 2:
+        return np.inf
+    middle = (len(times) - 2) // 2
+    return float(np.partition(np.diff(times), middle)[middle])

@@ -1,16 +1,26 @@
 """The settings of one channel."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from rainlake.conditioning.reach import SPIKE_REACH
+from rainlake.conditioning.reach import FILTER_REACH, SPIKE_REACH
 from rainlake.config.limits import Limits
 from rainlake.counting.treatment import Treatment
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.keys import DamageKeys
 from rainlake.parameters import NonNegative, Number, Parameters, Positive
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+# A filter for a lower frequency would reach further than ten minutes.
+_Notches = Annotated[
+    tuple[Annotated[Number, Field(ge=0.2)], ...], Field(max_length=10), BeforeValidator(_as_list)
+]
 
 
 class Conditioning(Parameters):
@@ -20,12 +30,24 @@ class Conditioning(Parameters):
     max_gap_seconds: Positive | None = None
     valid_range: tuple[Number, Number] | None = None
     spike_threshold: Positive | None = None
+    low_pass_hz: Annotated[Number, Field(ge=0.01)] | None = None
+    notch_hz: _Notches = ()
+    upsample: Annotated[int, Field(strict=True, ge=1, le=32)] = 1
     spectral: Spectral | None = None
+
+    @property
+    def frequencies(self) -> list[tuple[str, float]]:
+        """Those of the filters, each with its key."""
+        low_pass = [("low_pass_hz", self.low_pass_hz)] if self.low_pass_hz else []
+        return low_pass + [("notch_hz", each) for each in self.notch_hz]
 
     @property
     def reach(self) -> int:
         """How far from a time the samples lie that bear on it, as a whole number of windows."""
-        return SPIKE_REACH if self.spike_threshold else 0
+        filters = bool(self.frequencies) + 2 * (
+            self.upsample > 1
+        )  # a step may end in a later window
+        return SPIKE_REACH * bool(self.spike_threshold) + FILTER_REACH * filters
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -44,6 +66,8 @@ class Channel(Parameters):
     limits: Limits = Limits()
     models: dict[str, dict[str, Any]] = {}
     """The keys of each sequence model that is asked for, by section."""
+    details: dict[str, "Channel"] = {}
+    """By name, the settings of each detail on this gauge."""
 
     def model_settings(self, section: str) -> list[Any]:
         """All that decides that model's results from stored cycles."""

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from rainlake.clock import SECOND, WINDOW
 from rainlake.conditioning.reach import LONGEST_STEP
 from rainlake.config.channel import Conditioning
+from rainlake.config.periods import Correction
 from rainlake.parameters import Parameters, Positive
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ class Recipe:
     conditioning: dict[str, Conditioning]
     """Of every channel: first the stored ones, then the derived ones in their order."""
     derived: dict[str, Derived]
+    corrections: dict[str, list[Correction]]
+    splits: dict[str, list[int]]
 
     def needed_for(self, names: Iterable[str]) -> "Recipe":
         """The part that makes these channels."""
@@ -67,9 +70,14 @@ class Recipe:
         for name in reversed(self.derived):
             if name in needed:
                 needed |= self.derived[name].formula.inputs
+        for name, corrections in self.corrections.items():
+            if any(each.rename in needed for each in corrections):
+                needed.add(name)
         return Recipe(
             {name: each for name, each in self.conditioning.items() if name in needed},
             {name: each for name, each in self.derived.items() if name in needed},
+            {name: each for name, each in self.corrections.items() if name in needed},
+            self.splits,
         )
 
     @property
@@ -93,4 +101,5 @@ class Recipe:
         }
         derived = {name: each.expression for name, each in self.derived.items()}
         steps = {name: each.longest_step for name, each in self.derived.items() if each.reach}
-        return {"conditioning": changed, "derived": derived} | ({ALIGNED: steps} if steps else {})
+        newer = {ALIGNED: steps, "corrections": self.corrections, "splits": self.splits}
+        return {"conditioning": changed, "derived": derived} | {k: v for k, v in newer.items() if v}

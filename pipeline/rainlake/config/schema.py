@@ -4,14 +4,17 @@ import codecs
 import tomllib
 from collections.abc import Iterable
 from datetime import date
-from fnmatch import fnmatchcase
-from functools import cached_property, lru_cache
-from pathlib import Path
-from typing import Any, Literal
+from functools import cached_property, lru_cache, reduce
+from typing import TYPE_CHECKING, Any, Literal
 
-from rainlake.clock import DAY
+from rainlake.clock import DAY, day_number
+from rainlake.config.assets import Asset
 from rainlake.config.channel import Channel, Conditioning
+from rainlake.config.details import parse_details, with_details
+from rainlake.config.lineage import Lineage
 from rainlake.config.models import SECTIONS, check_keys
+from rainlake.config.patterns import matches
+from rainlake.config.periods import Correction, Period, corrections
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived, Recipe
 from rainlake.errors import UsageError, nearest
@@ -19,6 +22,9 @@ from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.curves import Curve, find_curve
 from rainlake.life.stress.keys import AssessmentKeys
 from rainlake.parameters import Parameters
+
+if TYPE_CHECKING:
+    from rainlake.conditioning.expression import Reading
 
 
 class SignalLayout(Parameters):
@@ -39,8 +45,12 @@ class _Sections(Parameters):
     curves: dict[str, Curve] = {}
     derived: tuple[Derived, ...] = ()
     channels: tuple[dict[str, Any], ...] = ()
+    periods: tuple[Period, ...] = ()
+    assets: tuple[Asset, ...] = ()
+    details: tuple[dict[str, Any], ...] = ()
 
 
+ROWS_FOLLOW = "\n# Rainlake has copied the rest from the spreadsheets that are named above.\n"
 _OWN_KEYS = ("residue", "unit", "unrecorded", "limits")
 RULE_KEYS = (
     "match",
@@ -58,13 +68,20 @@ class Config:
 
     def __init__(self, text: str = "", name: str = "the config") -> None:
         self.text, self.name = text, name
-        self._resolved: dict[tuple[int, ...], Channel] = {}
+        self._matching: dict[str, tuple[list[int], tuple[int, ...]]] = {}
+        self._resolved: dict[tuple[tuple[int, ...], ...], Channel] = {}
         try:
             sections = _Sections(**tomllib.loads(text))
             self.signals, self.curves = sections.signals, sections.curves
             self.ingest, self.derived = sections.ingest, sections.derived
-            self._rules = sections.channels
-            for number, rule in enumerate(self._rules, start=1):
+            self.rules, self.assets, self.periods = (
+                sections.channels,
+                sections.assets,
+                sections.periods,
+            )
+            self.lineage = Lineage(self.periods, self._inputs_of)
+            self.details = parse_details(sections.details, self.curves, ROWS_FOLLOW in text)
+            for number, rule in enumerate(self.rules, start=1):
                 self._check_rule(rule, f"[[channels]] no. {number}")
         except tomllib.TOMLDecodeError as error:
             hint = 'Text needs "straight quotes", and numbers a decimal point.'
@@ -83,37 +100,93 @@ class Config:
         With a day, the rules that begin after it are left out.
         """
         path = f"{asset}/{channel}"
-        matching = tuple(
-            i
-            for i, rule in enumerate(self._rules)
-            if matches(rule["match"], path) and _has_begun(rule.get("since"), day)
-        )
-        if matching not in self._resolved:
-            merged: dict[str, Any] = {}
-            for i in matching:
-                merged = _override(merged, self._rules[i])
+        if path not in self._matching:
+            rules = [i for i, rule in enumerate(self.rules) if matches(rule["match"], path)]
+            details = tuple(i for i, each in enumerate(self.details) if matches(each.match, path))
+            self._matching[path] = rules, details
+        rules, details = self._matching[path]
+        key = tuple(i for i in rules if _has_begun(self.rules[i].get("since"), day)), details
+        if key not in self._resolved:
             try:
-                self._resolved[matching] = self._build(merged)
+                gauge = self._build(reduce(_override, (self.rules[i] for i in key[0]), {}))
+                self._resolved[key] = with_details(gauge, [self.details[i] for i in details])
             except UsageError as error:
                 raise UsageError(f"{self.name}: for {path}: {error}") from None
-        return self._resolved[matching]
+        return self._resolved[key]
+
+    def asset(self, name: str) -> Asset:
+        entry = Asset.merged(each for each in self.assets if matches(each.match, name))
+        if not entry.is_in_order:
+            raise UsageError(f"{self.name}: for {name}: retired must be after in_service.")
+        return entry
 
     def recipe(self, asset: str, stored: Iterable[str], day: str) -> Recipe:
+        """How a day with these channels in its files is counted."""
+        stored = sorted(stored)
+        widest = self._recipe(asset, stored, day, self.margin_days * DAY)
+        return self._recipe(asset, stored, day, widest.margin) if self.periods else widest
+
+    def periods_near(self, day: str) -> tuple[object, ...]:
+        """Days for which this is equal have equal rules and periods."""
+        start, stop = (
+            (day_number(day) + n) * DAY for n in (-self.margin_days, self.margin_days + 1)
+        )
+        has_periods = any(each.overlaps(start, stop) for each in self.periods)
+        return sum(since <= day for since in self.change_days), has_periods and day
+
+    def _recipe(self, asset: str, stored: list[str], day: str, margin: int) -> Recipe:
         """With each derived channel whose inputs are there. Later ones of a name override."""
-        names, derived = dict.fromkeys(sorted(stored)), {}
+        start, stop = day_number(day) * DAY - margin, (day_number(day) + 1) * DAY + margin
+
+        def corrections_of(name: str) -> list[Correction]:
+            return corrections(self.lineage.own(asset, name), start, stop)
+
+        fixes = {name: corrections_of(name) for name in stored if self.periods}
+        renamed = {each.rename for found in fixes.values() for each in found if each.rename}
+        names, derived = dict.fromkeys(sorted({*stored, *renamed})), {}
         chosen = (d for d in self.derived if matches(d.assets, asset) and _has_begun(d.since, day))
         for name, each in {d.name: d for d in chosen}.items():
             if name in names:
                 raise UsageError(f"{self.name}: {asset} has a channel {name!r} already. Rename it.")
             if each.formula.inputs <= names.keys():
                 names[name], derived[name] = None, each
-        return Recipe({n: self.channel(asset, n, day).conditioning for n in names}, derived)
+                fixes[name] = self._own_corrections(asset, name, start, stop)
+        splits = {n: [t for t in self.lineage.splits(asset, n) if start < t < stop] for n in names}
+        return Recipe(
+            {name: self.channel(asset, name, day).conditioning for name in names},
+            derived,
+            {name: found for name, found in fixes.items() if found},
+            {name: times for name, times in splits.items() if times},
+        )
+
+    def _own_corrections(self, asset: str, name: str, start: int, stop: int) -> list[Correction]:
+        """Of a derived channel. A period that has corrected one of its inputs is not used twice."""
+        used = {
+            p for each in self._inputs_of(asset, name) for p in self.lineage.behind(asset, each)
+        }
+        own = [each for each in self.lineage.own(asset, name) if each not in used]
+        if any(each.rename for each in own):
+            raise UsageError(f"{self.name}: a period cannot rename the derived channel {name!r}.")
+        return corrections(own, start, stop)
+
+    def _readings(self, asset: str, channel: str) -> list["Reading"]:
+        found = [d for d in self.derived if d.name == channel and matches(d.assets, asset)]
+        return found[-1].formula.readings if found else []
+
+    def _inputs_of(self, asset: str, channel: str) -> list[str]:
+        return [each.channel for each in self._readings(asset, channel)]
+
+    def sources_of(self, asset: str, channel: str) -> set[str]:
+        """The channel, and all that it is derived from."""
+        found, new = set[str](), {channel}
+        while new:
+            found |= new
+            new = {each for name in new for each in self._inputs_of(asset, name)} - found
+        return found
 
     def interpolated_inputs(self, asset: str, channel: str) -> list[str]:
-        """Those inputs of a derived channel that are loads, as against states and angles."""
-        found = [d for d in self.derived if d.name == channel and matches(d.assets, asset)]
-        readings = found[-1].formula.readings if found else []
-        return [name for name, method in readings if method == "linear"]
+        """Those inputs of a derived channel that should move, as against states."""
+        return [name for name, method in self._readings(asset, channel) if method != "hold"]
 
     def conditioning_history(self, asset: str, channel: str) -> dict[str, Conditioning]:
         """A channel's conditioning by the day on which it begins, in order. The first is ""."""
@@ -127,35 +200,14 @@ class Config:
     @cached_property
     def change_days(self) -> list[str]:
         """The days on which a rule or a derived channel begins."""
-        days = [*(rule.get("since") for rule in self._rules), *(d.since for d in self.derived)]
+        days = [*(rule.get("since") for rule in self.rules), *(d.since for d in self.derived)]
         return sorted({str(day) for day in days if day})
 
     @cached_property
     def margin_days(self) -> int:
         """At most so many days before and after a day bear on its count."""
-        own = sum(self._build(rule, whole=False).conditioning.reach for rule in self._rules)
+        own = sum(self._build(rule, whole=False).conditioning.reach for rule in self.rules)
         return -(-(own + sum(own + each.reach for each in self.derived)) // DAY)
-
-    def check_patterns(self, channels: Iterable[tuple[str, str]]) -> None:
-        """Refuse a rule that matches none of these (asset, channel): it is probably mistyped."""
-        pairs = list(channels)
-        paths = sorted(f"{asset}/{channel}" for asset, channel in pairs)
-        later = "If its data is still to come, add optional = true to it."
-        for each in self.derived if pairs else ():
-            names = {name for asset, name in pairs if matches(each.assets, asset)}
-            is_later = each.since and each.formula.inputs <= names
-            if each.name not in names and not (each.optional or is_later):
-                lacking = min(each.formula.inputs - names or each.formula.inputs)
-                raise UsageError(
-                    f"{self.name}: {each.name!r} needs the channel {lacking!r} in the assets "
-                    f"{each.assets!r}, beside its other inputs. {nearest(lacking, names)} {later}"
-                )
-        for rule in self._rules if pairs else ():
-            if not rule.get("optional") and not any(matches(rule["match"], path) for path in paths):
-                raise UsageError(
-                    f"{self.name}: match = {rule['match']!r} matches no asset/channel. "
-                    f"{nearest(rule['match'], paths)} {later}"
-                )
 
     def _check_rule(self, rule: dict[str, Any], place: str) -> None:
         try:
@@ -192,11 +244,6 @@ class Config:
         )
 
 
-def matches(pattern: str, name: str) -> bool:
-    # Brackets are common in channel names and rare in patterns, so they stand for themselves.
-    return fnmatchcase(name, pattern.replace("[", "[[]"))
-
-
 def _has_begun(since: date | None, day: str | None) -> bool:
     return since is None or day is None or str(since) <= day
 
@@ -224,19 +271,11 @@ def parse_config(text: str, name: str) -> Config:
     return Config(text, name)
 
 
-def load_config(path: str | Path) -> Config:
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise UsageError(f"Cannot read the config {path}: {error.strerror}.") from None
-    return decode_config(data, str(path))
-
-
-def decode_config(data: bytes, name: str) -> Config:
+def decode_text(data: bytes, name: str) -> str:
     """TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16."""
     utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return parse_config(data.decode("utf-16" if utf16 else "utf-8-sig"), name)
+        return data.decode("utf-16" if utf16 else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise UsageError(f"{name}, line {line}: this is not UTF-8. Save it as UTF-8.") from None

@@ -52,4 +52,10 @@ def _is_frozen(windows: Mapping[str, NDArray]) -> NDArray:
     low, is_constant = windows["minimum"], windows["minimum"] == windows["maximum"]
     goes_on = is_constant[1:] & is_constant[:-1] & (low[1:] == low[:-1])
     run = np.r_[0, (~goes_on).cumsum()]
-    return is_constant & ((np.bincount(run, windows["samples"])[run] >= FLAT_SAMPLES) | ~run.any())
+    is_long = (np.bincount(run, windows["samples"])[run] >= FLAT_SAMPLES) | ~run.any()
+    # A coarse sensor at rest is constant too, but next to that it flickers by its smallest step.
+    step, travel = windows["largest_jump"], windows["total_travel"]
+    flickers = (travel > 1.5 * step) & (windows["jump_squares"] > 0.99 * step * travel)
+    flickers &= (travel < 0.9 * step * windows["samples"]) & (windows["maximum"] - low < 2.5 * step)
+    is_at_rest = np.bincount(run, np.r_[False, flickers[:-1]] | np.r_[flickers[1:], False])[run] > 0
+    return is_constant & is_long & ~is_at_rest

@@ -1,4 +1,4 @@
-"""A small synthetic wind farm: four turbines for five days, with a storm and a dropout."""
+"""A synthetic wind farm: four turbines for five days, with a storm and three sensor faults."""
 
 from datetime import UTC, datetime
 from pathlib import Path
@@ -39,6 +39,12 @@ def make_fleet(lake: Store) -> None:
         channels = _turbine(random, seconds, weather, turbulence)
         if asset == "turbine-02":  # a gauge drops out for nine hours
             channels["strain_brace"][(seconds > 1.3 * 86400) & (seconds < 1.675 * 86400)] = np.nan
+        if asset == "turbine-01":  # a new gauge has another zero and a lower gain
+            later = seconds >= 2.5 * 86400
+            channels["strain_tower"][later] = (0.8 * channels["strain_tower"][later] + 400).round(1)
+        if asset == "turbine-04":  # water gets into a connector for a day
+            wet = seconds // 86400 == 1
+            channels["strain_blade"][wet] += random.normal(0, 150, wet.sum()).round(1)
         with SignalWriter(lake, asset, paths.INCOMING, "demo") as writer:
             writer.write(_START + (seconds * SECOND).astype(np.int64), channels, _UNITS)
         for target, draft in writer.files.items():

@@ -19,7 +19,7 @@ from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
 from rainlake.ingest import timeline
 from rainlake.ingest.timeline import Content, group_key, has_clock
-from rainlake.ingest.versions import corrected_by, overlaps
+from rainlake.ingest.versions import corrected_by, overlaps, same_but_for_zone
 from rainlake.lake import paths
 from rainlake.lake.compacted import take_out
 from rainlake.lake.intake import Intake
@@ -74,7 +74,10 @@ class FileIngest:
         head, content = timeline.head_digest(first), _digest_of(self.path)
         same_file = [each for each in same_path if each.stamp == self.stamp]
         same_file += self.receipts.with_content(content)
-        if not options.replace and self._was_withdrawn(same_file, head, has_clock(first)):
+        grown = None if options.replace else self._grown_since_removal(head)
+        if not (options.replace or grown) and self._was_withdrawn(
+            same_file, head, has_clock(first)
+        ):
             self.note(
                 "Its rows were replaced or removed, and stay out. --replace takes them again."
             )
@@ -84,13 +87,14 @@ class FileIngest:
         if options.replace:
             replaced = self._plainly_replaced(same_file, own, head, has_clock(first))
         if not replaced:
-            earlier = self._continued(head, has_clock(first), same_file)
+            earlier = grown or self._continued(head, has_clock(first), same_file)
         if earlier:
             receipt = replace(earlier, groups=dict(earlier.groups), files=list(earlier.files))
         else:
             start, rate = self._placement(first, next(iter(replaced), None))
             receipt = Receipt(self.path.name, self.source, "", "", head, start, rate, {}, [])
             taken = {path for each in own + replaced for path in each.files}
+            receipt.ingested_ns = time.time_ns()
             receipt.version = digest(sorted(taken.union(self.target.intake.withdrawn)))
         if receipt.source == self.source or _has_left(receipt):
             receipt.name, receipt.source = self.path.name, self.source
@@ -109,11 +113,20 @@ class FileIngest:
         finally:
             self.lake.clear(paths.INCOMING)
         self.target.intake.add_arrivals(files)
+        self._note_removed_spans(receipt, list(files))
+        if grown and files:
+            receipt.is_withdrawn, receipt.is_removed, receipt.withdrawn_ns = False, False, None
         receipt.files += files
         if receipt != earlier:
             for before in [earlier] if earlier else replaced:
                 self.receipts.remove(before)
-            for each in (*(replace(r, is_withdrawn=True, stamp="") for r in replaced), receipt):
+            for each in (
+                *(
+                    replace(r, is_withdrawn=True, stamp="", withdrawn_ns=receipt.ingested_ns)
+                    for r in replaced
+                ),
+                receipt,
+            ):
                 self.receipts.add(each)
         return samples
 
@@ -122,7 +135,9 @@ class FileIngest:
 
     def _was_withdrawn(self, same_file: list[Receipt], head: str, clock: bool) -> bool:
         """Whether this is a copy of a version that no longer counts."""
-        alike = same_file or (self.receipts.beginning_with(head) if clock else [])
+        alike = same_file or [
+            r for r in self.receipts.beginning_with(head) if clock and not r.is_removed
+        ]
         is_new_version = _counting(self.receipts.from_source(self.source))  # which is refused
         return bool(alike) and not _counting(alike) and not is_new_version
 
@@ -132,8 +147,10 @@ class FileIngest:
         """The receipts that can be told before the file is read to its end."""
         alike = _counting(self.receipts.beginning_with(head))
         found = same_file + [each for each in alike if clock or each.source == self.source]
-        if not found and not own:  # a receipt of format 1 has no digest of the file's bytes
-            found = [each for each in self._namesakes() if each.stamp == self.stamp]
+        # If a scheduled ingest has taken this version already, the one before it is meant.
+        is_taken = any((r.stamp, r.options) == (self.stamp, self.options.digest()) for r in own)
+        if len(own) == 2 and is_taken:
+            return own
         if not found and len(own) == 1:
             found = own
         return _distinct(found)
@@ -152,12 +169,13 @@ class FileIngest:
             return []
         replaced = _distinct(replaced + corrected_by(receipt, own))
         if not replaced and not own:  # it was moved. Any name may stand for other days too
-            moved = [each for each in self._namesakes() if _has_left(each)]
-            replaced = corrected_by(receipt, moved)
+            others = _counting(self.receipts.all())
+            moved = [each for each in others if each.name == self.path.name and _has_left(each)]
+            replaced = corrected_by(receipt, moved) or same_but_for_zone(receipt, others)
         if own and not replaced:
             raise DataError(
                 f"{self.path}: {len(own)} recordings came from this name, and it is not clear "
-                "which one to replace. Remove the wrong one with `rainlake remove`."
+                "which one to replace. Take the wrong one out with `rainlake remove --since`."
             )
         for each in replaced:
             self.note(f"It replaces the rows that began at {_began(each)}.")
@@ -169,9 +187,6 @@ class FileIngest:
                 f"This name has {count}, still counted. The last began at {_began(others[-1])}."
             )
         return replaced
-
-    def _namesakes(self) -> list[Receipt]:
-        return [each for each in _counting(self.receipts.all()) if each.name == self.path.name]
 
     def _withdraw(self, replaced: list[Receipt]) -> None:
         """The old rows leave before the new ones come. A crash in between stays on record."""
@@ -193,12 +208,8 @@ class FileIngest:
             if clock
             or (start in (None, each.start) and (rate is None or each.rate in (None, rate)))
         ]
-        if alike:
-            stops = {(key, group.rows) for each in alike for key, group in each.groups.items()}
-            found = set(timeline.prefix_digests(self._blocks(lambda _: None), stops))
-            for each in alike:
-                if all((key, g.rows, g.content) in found for key, g in each.groups.items()):
-                    return each
+        if earlier := self._beginning_among(alike):
+            return earlier
         if any(each.source == self.source for each in alike):
             self._refuse("rows that were ingested from it have since changed")
         if same_file and (clock or start is None):
@@ -206,6 +217,31 @@ class FileIngest:
         if same_file:
             self.note("It was ingested before at another --start, and now stands twice.")
         return None
+
+    def _beginning_among(self, receipts: list[Receipt]) -> Receipt | None:
+        stops = {(key, group.rows) for each in receipts for key, group in each.groups.items()}
+        found = set(timeline.prefix_digests(self._blocks(lambda _: None), stops) if stops else ())
+        for each in receipts:
+            if all((key, g.rows, g.content) in found for key, g in each.groups.items()):
+                return each
+        return None
+
+    def _grown_since_removal(self, head: str) -> Receipt | None:
+        """The receipt of removed rows with which this file begins. Only further rows are taken."""
+        alike = self.receipts.beginning_with(head)
+        return (
+            None if _counting(alike) else self._beginning_among([r for r in alike if r.is_removed])
+        )
+
+    def _note_removed_spans(self, receipt: Receipt, files: list[str]) -> None:
+        spans = [(group.first_time, group.last_time + 1) for group in receipt.groups.values()]
+        for removal in self.target.intake.removals if files else ():
+            if not any(removal.overlaps(*span) for span in spans):
+                continue
+            if self.options.replace:
+                removal.spared += files
+            elif len(receipt.files) == 0:
+                self.note("Its rows in a span that was removed stay out. --replace takes them.")
 
     def _refuse(self, why: str) -> None:
         raise DataError(

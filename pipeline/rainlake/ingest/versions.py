@@ -6,6 +6,7 @@ count beside what it corrects.
 
 from collections.abc import Iterable
 
+from rainlake.clock import DAY
 from rainlake.lake.receipts import Group, Receipt
 
 
@@ -20,6 +21,19 @@ def corrected_by(receipt: Receipt, others: Iterable[Receipt]) -> list[Receipt]:
             for b in other.groups.values()
         )
     ]
+
+
+def same_but_for_zone(receipt: Receipt, others: Iterable[Receipt]) -> list[Receipt]:
+    """Format 1 kept no digest of a file's bytes. A moved file still has its size and its time."""
+
+    def shape(each: Receipt) -> object:
+        return each.stamp, {k: (g.rows, g.last_time - g.first_time) for k, g in each.groups.items()}
+
+    def shift(each: Receipt) -> int:
+        return max(abs(g.first_time - receipt.groups[k].first_time) for k, g in each.groups.items())
+
+    found = [r for r in others if not r.content and shape(r) == shape(receipt) and shift(r) < DAY]
+    return found if len(found) == 1 else []
 
 
 def overlaps(a: Group, b: Group) -> bool:

@@ -1,12 +1,13 @@
 """The copy of the config that a lake keeps, so that later commands need none."""
 
-from rainlake.config.schema import Config, decode_config
+from rainlake.config.schema import Config, decode_text, parse_config
 from rainlake.lake import paths
 from rainlake.storage.store import Store, write
 
 
 def kept_config(lake: Store) -> Config:
-    return decode_config(lake.read(paths.CONFIG) or b"", f"{lake.url}/{paths.CONFIG}")
+    name = f"{lake.url}/{paths.CONFIG}"
+    return parse_config(decode_text(lake.read(paths.CONFIG) or b"", name), name)
 
 
 def keep_config(lake: Store, config: Config) -> None:

@@ -108,6 +108,8 @@ class Ledger:
     uncounted: list[Uncounted] = field(default_factory=list)
     last_arrival: int = 0
     """The number of the last ingested file that a run has looked for."""
+    totals: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
+    """For each period and channel: damage, minimum, maximum and the time of the last sample."""
     model_errors: list[list[Any]] = field(default_factory=list)
     """Each is [channel, model, day, message]. They cost no data, so the asset stays complete."""
     index: list[Stretch] = field(default_factory=list)

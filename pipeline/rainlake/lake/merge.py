@@ -1,7 +1,7 @@
 """Merges an asset's signal files into one stream in time order, in bounded memory."""
 
 from collections import defaultdict, deque
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from rainlake.clock import time_text
 from rainlake.conditioning.series import Batch, Series
 from rainlake.errors import DataError
+from rainlake.lake.intake import Omissions
 from rainlake.lake.ledger import SignalFile
 from rainlake.lake.signal_file import Rows, SignalReader, errors_for_file
 from rainlake.lake.signals import Signals
@@ -27,6 +28,16 @@ class Unsorted(Exception):
     """A file's batches are out of order. Start again with its path among the `unsorted`."""
 
 
+class Clash(DataError):
+    """A channel has two values at one time. `values` are both, each with its source."""
+
+    def __init__(self, channel: str, time: int, values: list[tuple[float, str]]) -> None:
+        self.channel, self.time, self.values = channel, time, values
+        found = " and ".join(f"{value!r} in {source}" for value, source in values)
+        mend = "Correct or remove one of them."
+        super().__init__(f"{channel!r} has two values at {time_text(time)}: {found}. {mend}")
+
+
 class Merge:
     """The samples of some channels from `start` up to `stop`, batch by batch.
 
@@ -41,10 +52,10 @@ class Merge:
         channels: Sequence[str],
         span: tuple[int, int],
         unsorted: frozenset[str],
-        withdrawn: Container[str],
+        omissions: Omissions,
     ) -> None:
         self.signals, self.channels, self.span, self.unsorted = signals, channels, span, unsorted
-        self.wanted, self.withdrawn = set(channels), withdrawn
+        self.wanted, self.omissions = set(channels), omissions
         self.files = {p: f for p, f in files.items() if not self.wanted.isdisjoint(f.channels)}
 
     def __iter__(self) -> Iterator[Batch]:
@@ -98,7 +109,7 @@ class _Source:
         self._first_time = merge.files[path].first_time
         with errors_for_file(path):
             stamp = merge.files[path].stamp
-            self._reader = reader = SignalReader(merge.signals, path, stamp, merge.withdrawn)
+            self._reader = reader = SignalReader(merge.signals, path, stamp, merge.omissions)
             names = [name for name in merge.channels if name in merge.files[path].channels]
             width = 4 if reader.is_long else len(names) + 2
             size = max(MIN_ROWS, min(MAX_ROWS, share // width))
@@ -198,12 +209,9 @@ def _distinct(name: str, series: Series, order: NDArray, pieces: Pieces) -> Seri
         at = clashes[0]
         ends = np.cumsum([len(piece.times) for _, piece in pieces])
 
-        def found(value: float) -> str:
+        def found(value: float) -> tuple[float, str]:
             row = order[np.flatnonzero((times == times[starts[at]]) & (values == value))[0]]
-            return f"{float(value)!r} in {pieces[ends.searchsorted(row, 'right')][0]}"
+            return float(value), pieces[ends.searchsorted(row, "right")][0]
 
-        raise DataError(
-            f"{name!r} has two values at {time_text(times[starts[at]])}: {found(low[at])} and "
-            f"{found(high[at])}. Correct or remove one of them."
-        )
+        raise Clash(name, int(times[starts[at]]), [found(low[at]), found(high[at])])
     return Series(times[starts], np.where(np.isnan(low), np.fmax.reduceat(values, starts), low))

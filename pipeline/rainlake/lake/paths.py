@@ -14,6 +14,8 @@ CYCLES = "cycles"
 ROLLUPS = "rollups"
 STATE = "state"
 LEDGERS = "ledger"
+HISTORY = "history"
+RECEIPTS = "receipts"
 INTAKE = "intake"
 RUNS = "runs"
 WORK = "work"
@@ -133,7 +135,7 @@ def intake(asset: str) -> str:
 
 
 def receipts(asset: str) -> str:
-    return f"receipts/{asset_key(asset)}"
+    return f"{RECEIPTS}/{asset_key(asset)}"
 
 
 def work(asset: str) -> str:

@@ -54,6 +54,10 @@ class Receipt:
     """Gives its signal files other names than those of the versions before."""
     is_withdrawn: bool = False
     """Whether its rows were replaced, so that a copy of the file must not bring them back."""
+    is_removed: bool = False
+    """Whether a user removed its rows. Rows that the file gains later still count."""
+    ingested_ns: int | None = None
+    withdrawn_ns: int | None = None
 
 
 class Receipts:

@@ -54,6 +54,31 @@ _PART = pa.struct(
     | {"edge": pa.int8(), "until_ns": _INT}
 )
 
+_SPAN = {"since_ns": _INT, "until_ns": _INT}
+_PERIOD = pa.struct(
+    _SPAN
+    | dict.fromkeys(["match", "reason", "rename"], _TEXT)
+    | dict.fromkeys(["exclude", "split"], pa.bool_())
+    | _floats("gain shift")
+)
+_SETTINGS = dict(
+    channel=_TEXT,
+    unit=_TEXT,
+    residue=_TEXT,
+    curve=_TEXT,
+    segments=pa.list_(pa.struct(_floats("lower upper m log_c k"))),
+    limits=pa.struct(dict.fromkeys(Limits.model_fields, _FLOAT)),
+    models=pa.list_(_TEXT),
+    unrecorded=_TEXT,
+    has_prior_damage=pa.bool_(),
+    valid_range=pa.list_(_FLOAT),
+    mean_stress=_TEXT,
+    credits_compression=pa.bool_(),
+    **_floats("gate scale offset stress_concentration load_factor resistance_factor"),
+    **_floats("mean_constant ultimate_strength yield_strength allowable_range limit_range"),
+    **_floats("prior_damage design_life_years required_fatigue_safety required_static_safety"),
+)
+
 TABLES = {
     "windows": daily(
         time=TIME,
@@ -84,23 +109,19 @@ TABLES = {
         total_travel=_FLOAT,
         **_floats("jump_squares jump_cubes double_jump_squares held_at_minimum held_at_maximum"),
         parts=pa.list_(_PART),
+        jump_ns=_INT,
+        **_floats("jump_shift first_value last_value first_mean last_mean"),
     ),
     "channels": _table(
-        channel=_TEXT,
-        unit=_TEXT,
-        residue=_TEXT,
-        curve=_TEXT,
-        segments=pa.list_(pa.struct(_floats("lower upper m log_c k"))),
-        limits=pa.struct(dict.fromkeys(Limits.model_fields, _FLOAT)),
-        models=pa.list_(_TEXT),
-        unrecorded=_TEXT,
+        **_SETTINGS,
         inputs=pa.list_(_TEXT),
-        mean_stress=_TEXT,
-        credits_compression=pa.bool_(),
-        **_floats("gate scale offset stress_concentration load_factor resistance_factor"),
-        **_floats("mean_constant ultimate_strength yield_strength allowable_range limit_range"),
-        **_floats("prior_damage design_life_years required_fatigue_safety required_static_safety"),
+        in_service_ns=_INT,
+        retired_ns=_INT,
+        tags=pa.map_(_TEXT, _TEXT),
+        periods=pa.list_(_PERIOD),
+        excluded=pa.list_(pa.struct(_SPAN)),
     ),
+    "details": _table(**_SETTINGS, detail=pa.int32(), name=_TEXT),
     "spectra": _table(
         channel=_TEXT,
         date=_DATE,

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from rainlake.clock import DAY, NANOSECONDS, day_name
 from rainlake.conditioning.series import Series
-from rainlake.config.schema import matches
+from rainlake.config.patterns import matches
 from rainlake.errors import DataError, nearest
 from rainlake.lake import paths
 from rainlake.lake.compacted import kept_rows
+from rainlake.lake.intake import Omissions
 from rainlake.lake.ledger import SignalFile
 from rainlake.lake.signal_writer import check_day_count
 from rainlake.lake.signals import Signals
@@ -65,14 +66,15 @@ class SignalReader:
     """An open signal file. Use it inside `errors_for_file`."""
 
     def __init__(
-        self, signals: Signals, path: str, stamp: Stamp, without: Container[str] = ()
+        self, signals: Signals, path: str, stamp: Stamp, omissions: Omissions | None = None
     ) -> None:
-        """If the file was joined from others, the rows of those in `without` are not read."""
+        omitted, cuts = omissions or Omissions()
+        self._cuts = [each for each in cuts if path not in each.spared]
         layout, folders = signals.layout, paths.partition_values(path)
         self._stamp, self._source = stamp, signals.open(path, stamp)
         self._file = self._open()
         schema = self._file.schema_arrow
-        self._kept_rows = kept_rows(self._file, without)
+        self._kept_rows = kept_rows(self._file, omitted)
         if len(set(schema.names)) < len(schema):
             raise DataError("two columns have one name. Rename one of them.")
 
@@ -172,6 +174,8 @@ class SignalReader:
             if (rows.times[1:] < rows.times[:-1]).any():
                 inside = np.flatnonzero((rows.times >= start) & (rows.times < stop))
                 rows = rows.take(inside[rows.times[inside].argsort(kind="stable")])
+            for since, until, _ in self._cuts:
+                rows = rows.take(np.flatnonzero((rows.times < since) | (rows.times >= until)))
             first, last = rows.times.searchsorted([start, stop])
             if first < last:
                 yield rows if last - first == len(rows.times) else rows.take(slice(first, last))

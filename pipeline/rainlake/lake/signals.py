@@ -55,6 +55,15 @@ class Signals:
         store, inner = self.locate(path)
         return store.open(inner, stamp)
 
+    def as_given(self, path: str) -> str:
+        """A file's path as a user knows it."""
+        store, inner = self.locate(path)
+        return inner if store is self.lake else f"{store.url}/{inner}"
+
+    def is_in_table(self, path: str) -> bool:
+        """Whether a file lay in a Delta table at the last `list`."""
+        return path.startswith(tuple(self.tables))
+
     def own_files(self) -> dict[str, Stamp]:
         """The files that Rainlake may rewrite: those under signals/ that belong to no table."""
         return self._own.plain_files()

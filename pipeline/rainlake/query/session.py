@@ -65,6 +65,7 @@ class Session:
         # Finding a source's files takes time, so that waits until a query needs the source.
         self._undefined = {f"internal.{name}": name for name in source_names()}
         self._undefined["internal.catalogue"] = "catalogue"
+        self._reads_samples = database is None
         if what_if:
             self._suppose(what_if)
 
@@ -158,6 +159,12 @@ class Session:
 
     def _definition(self, key: Key) -> Definition | None:
         kind, name = key
+        if key == ("macro", "internal.read_samples") and self._reads_samples:
+            from rainlake.query.sample_function import MACRO, register_samples
+
+            register_samples(self.connection, self.sources.lake)
+            self._define([Definition(kind, name, MACRO)])
+            self._reads_samples = False
         if key not in self._known and kind == "view" and (source := self._undefined.get(name)):
             if source == "catalogue":
                 from rainlake.query.curve_list import catalogue_query
@@ -178,10 +185,10 @@ class Session:
 
         channels = self.execute("select asset, channel from internal.channels").fetchall()
         supposed = suppose(self.sources, config, channels)
-        self.connection.register("supposed_channels", supposed.channels)
-        self.connection.execute(
-            "create or replace view internal.channels as from supposed_channels"
-        )
+        for name, table in supposed.tables.items():
+            self.connection.register(f"supposed_{name}", table)
+            self._define([view(name, f"from supposed_{name}")])
+        self._created.remove(("view", "internal.channels"))
         self._define(view(name, scanned(name)) for name in supposed.outdated_rollups)
         self._models_outdated = supposed.models_outdated
 
@@ -205,6 +212,8 @@ def explain(error: duckdb.Error | DataError) -> DataError | UsageError:
         r'No files found that match the pattern "(.*(?:rollups|schema).*)"', text
     ):
         return DataError(missing_text(found[1]))
+    if found := re.search(r"Python exception occurred.*?(Usage|Data)Error: (.*)", text):
+        return (UsageError if found[1] == "Usage" else DataError)(found[2])
     if found := re.match(r"Invalid Input Error: (.*(?:`rainlake run`|A run has not).*)", text):
         return DataError(found[1])
     if found := re.match(r'Catalog Error: Table (?:Function )?with name "?(\w+)"? does not', text):

@@ -4,17 +4,19 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from rainlake.config.checks import check_patterns, check_settings
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
-from rainlake.lake.channel_table import channel_table
+from rainlake.lake.config_tables import config_rows
 from rainlake.lake.kept_config import kept_config
 from rainlake.lake.ledger import config_digest, digest
+from rainlake.lake.schemas import TABLES
 from rainlake.query.library import definitions, rollup_names
 from rainlake.query.sources.common import Sources
 
 
 class Supposed(NamedTuple):
-    channels: pa.Table
+    tables: dict[str, pa.Table]
     outdated_rollups: list[str]
     models_outdated: bool
 
@@ -23,9 +25,13 @@ def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -
     """The channels' settings under `config`, and the results that do not hold for them."""
     kept = kept_config(sources.lake)
     damage_differs = models_differ = sources.config not in (None, config_digest(kept.text.encode()))
+    details_differ = damage_differs
     if digest(config.derived) != digest(kept.derived):
         _refuse(config, "the derived channels")
-    config.check_patterns(channels)
+    if _effects(config) != _effects(kept):
+        _refuse(config, "the periods")
+    check_patterns(config, channels)
+    check_settings(config, channels)
     for asset, name in channels:
         before, after = kept.channel(asset, name), config.channel(asset, name)
         for key, value in after.conditioning:
@@ -36,12 +42,21 @@ def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -
             after.model_settings(m) != before.model_settings(m)
             for m in after.models | before.models
         )
-    outdated = [name for name in rollup_names() if damage_differs and _holds_damage(name)]
-    return Supposed(channel_table(config, channels), outdated, models_differ)
+        details_differ |= digest(after.details) != digest(before.details)
+    differs = {"internal.assessed": damage_differs, "internal.assessed_by": details_differ}
+    outdated = [n for n in rollup_names() if any(differs.get(macro) for macro in _macros_of(n))]
+    rows = config_rows(config, channels)
+    tables = {name: pa.Table.from_pylist(each, TABLES[name]) for name, each in rows.items()}
+    return Supposed(tables, outdated, models_differ)
 
 
-def _holds_damage(rollup: str) -> bool:
-    return ("macro", "internal.assessed") in definitions()["macro", f"internal.{rollup}_of"].needs()
+def _effects(config: Config) -> list[dict[str, object]]:
+    return [each.model_dump(exclude={"reason", "optional"}) for each in config.periods]
+
+
+def _macros_of(rollup: str) -> list[str]:
+    needs = definitions()["macro", f"internal.{rollup}_of"].needs()
+    return [name for kind, name in needs if kind == "macro"]
 
 
 def _refuse(config: Config, change: str) -> None:

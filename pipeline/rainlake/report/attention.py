@@ -26,13 +26,34 @@ def breaches(report: Report) -> list[Finding]:
         if each.summary["status"] == "static failure"
     ]
     if "limits" in report.fleet:
-        for asset, channel, name, value, bound, _, message in (
-            report.fleet["limits"].filter("breached").rows()
-        ):
-            shown = "unknown" if value is None else number(value)
-            text = f"{name.capitalize()}: {shown}, against a limit of {number(bound)}."
-            found.append(Finding(asset, channel, message if name in _IN_WORDS else text))
+        rows = report.fleet["limits"].filter("breached").iter_rows(named=True)
+        for row in sorted(rows, key=_gravity):
+            shown = "unknown" if row["value"] is None else number(row["value"])
+            subject = row["criterion"].capitalize() + (
+                f" of {row['detail']}" if row["detail"] else ""
+            )
+            figure = f"{subject}: {shown}, against a limit of {number(row['bound'])}."
+            sentences = (None if row["criterion"] in _IN_WORDS else figure, row["message"])
+            found.append(Finding(row["asset"], row["channel"], " ".join(filter(None, sentences))))
     return found
+
+
+def in_breach(report: Report) -> set[tuple[str, str, str | None]]:
+    """The asset, channel and detail of each row of the ranking that fails a limit."""
+    limits = report.fleet.get("limits")
+    found = [] if limits is None else limits.filter("breached")["asset", "channel", "detail"].rows()
+    failed = (c.summary for c in report.channels if c.summary["status"] == "static failure")
+    return {*found, *((each["asset"], each["channel"], None) for each in failed)}
+
+
+def _gravity(check: dict[str, Any]) -> tuple[bool, bool, float]:
+    """Used-up lives come first, with the highest damage at the top. Doubts about data are last."""
+    is_damage = check["criterion"].endswith("damage")
+    return (
+        check["criterion"] in _IN_WORDS,
+        not is_damage,
+        -(check["value"] or 0) if is_damage else 0,
+    )
 
 
 def first_crack(report: Report) -> dict[str, Any] | None:

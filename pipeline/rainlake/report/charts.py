@@ -11,6 +11,7 @@ from rainlake.life.stress.assessment import Assessment
 from rainlake.report import damage_charts, load_charts
 from rainlake.report.model import Channel
 from rainlake.report.style import TEMPLATE, Figure
+from rainlake.report.traces import event_traces
 from rainlake.report.wording import caveat
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ _CHARTS: list[tuple[Callable[[Channel], Figure | None], str]] = [
     (load_charts.range_mean, "cells"),
     (damage_charts.sn_curve, "spectrum"),
     (damage_charts.cumulative_damage, "cells"),
+    (event_traces, "traces"),
     (damage_charts.damage_by_range, "cells"),
     (load_charts.range_exceedance, "cells"),
     (load_charts.level_exceedance, "levels"),

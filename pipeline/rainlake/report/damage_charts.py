@@ -1,7 +1,7 @@
 """Charts of damage and what follows from it. Those with nothing to show give None."""
 
 import math
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 import polars as pl
@@ -102,7 +102,7 @@ def cumulative_damage(channel: Channel) -> Figure | None:
     note += _FAILED if failed.any() else ""
     up = axis("Damage", _DAMAGE, rangemode="tozero")
     chart = figure("Cumulative damage", note, across, up, *traces)
-    return _with_failures(chart, [x[i] for i in failed.arg_true().head(1)])
+    return _with_periods(_with_failures(chart, [x[i] for i in failed.arg_true().head(1)]), channel)
 
 
 def hysteresis(channel: Channel) -> Figure:
@@ -124,13 +124,14 @@ def crack_size(channel: Channel) -> Figure:
     sizes = (1000 * days["crack_size"]).round_sig_figs(9)
     critical = days["critical_size"][-1]
     note = f" The critical size is {number(1000 * critical)} mm." if critical else ""
-    return figure(
+    chart = figure(
         "Crack size",
         f"At the end of each day, grown over the whole history.{note}",
         day_axis(len(days)),
         axis("Crack size", "mm"),
         line(days["date"].cast(pl.String), sizes),
     )
+    return _with_periods(chart, channel)
 
 
 def damage_map(days: pl.DataFrame) -> Figure | None:
@@ -179,4 +180,31 @@ def damage_map(days: pl.DataFrame) -> Figure | None:
 def _with_failures(chart: Figure, places: list) -> Figure:
     full_height = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": RED}}
     chart["layout"]["shapes"] = [full_height | {"x0": x, "x1": x} for x in places]
+    return chart
+
+
+def _with_periods(chart: Figure, channel: Channel) -> Figure:
+    """Shade each period that lies in the days of a chart, and mark each split."""
+    if not (channel.has("periods") and channel.has("daily")):
+        return chart
+    days, layout = channel.tables["daily"]["date"], chart["layout"]
+    first, last = (
+        datetime.combine(d, time(), UTC) for d in (days[0], days[-1] + timedelta(days=1))
+    )
+    for place, period in enumerate(channel.tables["periods"].iter_rows(named=True)):
+        since, until = max(first, period["since"] or first), min(last, period["until"] or last)
+        if since >= until:
+            continue
+        is_span = period["exclude"] or period["rename"] or period["gain"] or period["shift"]
+        x0, x1 = (f"{each:%Y-%m-%d %H:%M:%S}" for each in (since, until if is_span else since))
+        shape = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": x0, "x1": x1}
+        colour = "128,128,128" if period["exclude"] else "230,159,0"
+        shape |= {
+            "fillcolor": f"rgba({colour},0.18)",
+            "line": {"width": 1, "color": f"rgb({colour})"},
+        }
+        layout.setdefault("shapes", []).append(shape | {"layer": "below"})
+        label = {"x": x0, "yref": "paper", "y": 1 - 0.08 * (place % 4), "xanchor": "left"}
+        label |= {"text": plain(period["reason"] or "period"), "showarrow": False}
+        layout.setdefault("annotations", []).append(label)
     return chart

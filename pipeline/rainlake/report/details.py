@@ -41,6 +41,18 @@ def basis(channel: Channel) -> dict[str, str]:
         facts["Total damage"] = f"{number(summary['total_damage'])}, whole history and prior damage"
     if channel.has("health"):
         facts["Data health"] = health(channel)
+    if summary.get("tags"):
+        facts["Tags"] = _keys(summary["tags"])
+    for row in channel.tables["periods"].iter_rows(named=True) if channel.has("periods") else ():
+        ends = [f"{end} {row[end]:%Y-%m-%d %H:%M}" for end in ("since", "until") if row[end]]
+        actions = {
+            key: row[key] for key in ("exclude", "gain", "shift", "split", "rename") if row[key]
+        }
+        facts[f"Period {' '.join(ends)}"] = (
+            f"{row['reason'] or 'No reason is given'}: {_keys(actions)}"
+        )
+    for row in channel.tables["steps"].iter_rows(named=True) if channel.has("steps") else ():
+        facts[f"To undo the step of {row['time']:%Y-%m-%d %H:%M}"] = row["lines"]
     return facts | _models(channel)
 
 

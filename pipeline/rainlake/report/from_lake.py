@@ -1,7 +1,7 @@
 """Reads a report's numbers from the views of a lake."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -16,7 +16,8 @@ from rainlake.query.sql_text import literal
 from rainlake.report import queries
 from rainlake.report.loops import outlines, worst_loops
 from rainlake.report.model import Channel, Report
-from rainlake.report.scope import Period, matching
+from rainlake.report.scope import Period, matching, tagged
+from rainlake.report.traces import add_traces
 from rainlake.storage.store import Store
 
 Names = tuple[list[str], list[str]]
@@ -34,12 +35,15 @@ def fleet_report(
     what_if: Config | None,
     assets: Sequence[str],
     channels: Sequence[str],
+    tags: Mapping[str, str],
     period: Period,
 ) -> Report:
-    """Of the assets and channels that match these patterns."""
+    """Of the assets and channels that match these patterns and tags."""
 
     def choose(known: pl.DataFrame) -> Names:
         chosen = matching(assets, known["asset"], "asset")
+        config = what_if or kept_config(lake)
+        chosen = tagged(tags, {name: config.asset(name).tags for name in chosen})
         theirs = known.filter(pl.col("asset").is_in(chosen))["channel"].drop_nulls()
         return chosen, matching(channels, theirs, "channel")
 
@@ -47,6 +51,8 @@ def fleet_report(
     for kind, patterns in {"assets": assets, "channels": channels}.items():
         if patterns:
             report.remarks.append(f"Only {kind} that match {', '.join(patterns)}.")
+    if tags:
+        report.remarks.append(f"Only assets with {', '.join(map('='.join, tags.items()))}.")
     if what_if:
         report.remarks.append(f"A what-if under {what_if.name}, in place of the lake's config.")
     return report
@@ -71,6 +77,7 @@ def _read(
     def read(session: Session) -> tuple[list[Channel], dict[str, pl.DataFrame]]:
         reader, names = _Reader(session, period), choose(session.execute(_KNOWN).pl())
         channels = reader.channels(names, what_if or kept_config(lake))
+        add_traces(lake, channels)
         return channels, {name: reader.ask(query, names) for name, query in fleet.items()}
 
     (channels, tables), warnings = read_settled(lake, what_if, read)
@@ -88,6 +95,7 @@ class _Reader:
         found = {}
         for row in summary.iter_rows(named=True):
             key = row["asset"], row["channel"]
+            row["tags"] = config.asset(row["asset"]).tags
             found[key] = Channel(row, config.channel(*key), period=self._period)
         for name, query in queries.CHANNEL_TABLES.items():
             parts = self.ask(query, names).partition_by("asset", "channel", as_dict=True)

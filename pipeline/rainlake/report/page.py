@@ -13,6 +13,7 @@ from rainlake.report import attention, details, wording
 from rainlake.report.charts import figures
 from rainlake.report.damage_charts import damage_map
 from rainlake.report.model import Channel, Report
+from rainlake.report.ranking import ranking, worst_by_tag
 from rainlake.report.style import TEMPLATE
 from rainlake.storage.store import open_store, write
 from rainlake.version import __version__
@@ -45,14 +46,19 @@ def render(report: Report) -> str:
         each.__name__: each for each in (wording.number, wording.count, wording.percent, plural)
     }
     rows = [channel.summary for channel in report.channels]
+    ranked = "estimated_damage" if report.fleet and not report.period else "damage"
+    entries = ranking(report, ranked)
     breaches = attention.breaches(report)
     fleet_map = damage_map(report.fleet["map"]) if report.fleet else None
     return environment.get_template("page.html").render(
         report=report,
         rows=rows,
+        ranked=ranked,
+        entries=entries,
+        groups=worst_by_tag(entries),
         places={(row["asset"], row["channel"]): n for n, row in enumerate(rows)},
         breaches=breaches,
-        in_breach={(each.asset, each.channel) for each in breaches},
+        in_breach=attention.in_breach(report),
         warnings=attention.data_warnings(report),
         crack=attention.first_crack(report),
         has_map=fleet_map is not None,

@@ -6,7 +6,7 @@
 from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS
 
 _HISTORY = """
-    select damage_per_channel.*, first_time, last_time
+    select damage_per_channel.*, first_time, last_time, mean, samples
     from damage_per_channel join internal.statistics using (asset, channel)
     where {chosen}
 """
@@ -20,7 +20,7 @@ PERIOD_SUMMARY = f"""
         if(part.status = 'ok', history.status, part.status) as status,
         part.damage / nullif(part.live_seconds, 0) * 365.25 * 86400 as damage_per_year,
         total_damage, estimated_damage, estimated_remaining_years, message,
-        unit, complete, first_time, last_time
+        unit, complete, first_time, last_time, mean, samples, recorded_seconds
     from ({_HISTORY}) as history
     join damage_between({{since}}, {{until}}) as part using (asset, channel)
     order by part.damage desc nulls last, asset, channel
@@ -95,6 +95,9 @@ CHANNEL_TABLES = {
         select asset, channel, date, damage from damage_daily where {chosen} and {days}
         order by date
     """,
+    "periods": "from periods where {chosen}",
+    "steps": "from channel_steps where {chosen}",
+    "details": "from damage_per_detail where {chosen}",
     "crack": "from crack_growth_daily where {chosen} and {days} order by date",
     "crack_outlook": "from crack_growth_per_channel where {chosen}",
     "strain_life": "from strain_life_per_channel where {chosen}",

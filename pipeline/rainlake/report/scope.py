@@ -1,10 +1,10 @@
 """Which channels and days a report is about."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
-from rainlake.config.schema import matches
+from rainlake.config.patterns import matches
 from rainlake.errors import UsageError, nearest
 
 Day = str | date | None
@@ -43,6 +43,15 @@ def matching(patterns: Iterable[str], names: Iterable[str], kind: str) -> list[s
             raise UsageError(f"No {kind} matches {pattern!r}. {nearest(pattern, known)}")
         chosen.update(found)
     return sorted(chosen) or known
+
+
+def tagged(tags: Mapping[str, str], assets: Mapping[str, Mapping[str, str]]) -> list[str]:
+    """The assets that have all of these tags. A tag that no asset has is a mistake."""
+    known = sorted({f"{key}={value}" for each in assets.values() for key, value in each.items()})
+    for tag in (f"{key}={value}" for key, value in tags.items()):
+        if tag not in known:
+            raise UsageError(f"No asset has the tag {tag}. {nearest(tag, known)}")
+    return [name for name, own in assets.items() if tags.items() <= own.items()]
 
 
 def _day(given: Day) -> date | None:

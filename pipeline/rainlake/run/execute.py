@@ -12,6 +12,7 @@ from rainlake.config.schema import Config
 from rainlake.errors import DataError
 from rainlake.lake import paths
 from rainlake.lake.ledger import Problem, channels_of
+from rainlake.lake.origins import Origins
 from rainlake.lake.paths import CHECKPOINT, CYCLES, Key
 from rainlake.lake.signals import Signals
 from rainlake.progress import Progress
@@ -110,9 +111,11 @@ class Execution:
         problems = sorted(
             set(plan.problems), key=lambda problem: (problem.day or "", problem.message)
         )
+        note_failures(ledger, plan.listing.stamps, problems)
+        origins = Origins(self._signals.lake, asset)
+        problems = [each._replace(message=origins.explained(each.message)) for each in problems]
         for problem in (each for each in problems if not each.is_refusal):
             report_problem(self._summary, problem.text(asset))
-        note_failures(ledger, plan.listing.stamps, problems)
         widens = ledger.days and ledger.value_type != self._value_type
         if counted or plan.drop or plan.stale or widens or problems != ledger.problems:
             head = replace(ledger, files={}, counted={})  # an assembly needs no signal files

@@ -8,13 +8,20 @@ from dataclasses import dataclass, replace
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError
 from rainlake.lake import format_1, journal, paths
-from rainlake.lake.info import FORMAT_VERSION, read_info, signals_in_place, update_info
+from rainlake.lake.history import keep_in_history
+from rainlake.lake.info import (
+    FORMAT_VERSION,
+    read_info,
+    remembered_signals,
+    signals_in_place,
+    update_info,
+)
 from rainlake.lake.kept_config import keep_config, kept_config
-from rainlake.lake.ledger import config_digest
 from rainlake.lake.signals import Signals
 from rainlake.moments import Moment, time_span
 from rainlake.progress import progress_bar
 from rainlake.query.catalogue_file import refresh_catalogue
+from rainlake.run.audit import history_entry
 from rainlake.run.execute import Execution, shares_by_day, value_type
 from rainlake.run.log import logged
 from rainlake.run.plan.asset import Plan, marking_lost
@@ -42,6 +49,8 @@ class RunOptions:
     verify: bool = False
     may_fork: bool = False
     dry_run: bool = False
+    wait: float = 0
+    """The seconds for which to wait for another run."""
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
@@ -59,12 +68,16 @@ def run(
     in_place = signals_in_place(lake, in_place)
     if options.dry_run:
         return _dry_run(lake, config or kept_config(lake), in_place, options)
-    wait = _COMPACTION_SECONDS if lake.list(paths.COMPACTING) else 0
-    with lake.lock("run", wait), logged(lake) as summary, changing(lake, options) as stock:
+    wait = _COMPACTION_SECONDS if lake.list(paths.COMPACTING) else options.wait
+    with (
+        lake.lock("run", wait),
+        logged(lake) as (summary, entry),
+        changing(lake, options, entry.started_us) as stock,
+    ):
         config = config or kept_config(lake)
         signals = Signals(lake, in_place, config.signals)
         found = survey(signals, config, stock, workers=options.size, pruning=options.pruning)
-        check_config(config, found.plans)
+        check_config(signals, config, found.plans)
         for warning in warnings(config, found.plans):
             log.warning("%s", warning)
         _tell_pruned(found.plans, "drops")
@@ -73,8 +86,10 @@ def run(
         with _workers(found.plans, options) as workers, progress_bar("Counting") as progress:
             update_info(lake, signals=in_place, format_version=FORMAT_VERSION)
             keep_config(lake, config)
+            entry.config = keep_in_history(lake, config)
             outcomes = Execution(signals, config, found.plans, workers, summary).run(progress)
-        publish(lake, stock, outcomes, config_digest(config.text.encode()))
+        history = history_entry(signals, stock, outcomes, entry.started_us, entry.config)
+        publish(lake, stock, outcomes, entry.config, history=history)
         lake.clear(paths.WORK)
     return summary
 
@@ -109,25 +124,26 @@ def _tell_pruned(plans: list[Plan], verb: str) -> bool:
 
 
 @contextmanager
-def changing(lake: Store, options: RunOptions) -> Iterator[Stock]:
+def changing(lake: Store, options: RunOptions, started: int | None = None) -> Iterator[Stock]:
     """For the holder of the run's lock: finish what others began, and take stock."""
     format_1.recover(lake)
     journal.recover(lake)
     stock = take_stock(lake, verify=options.verify)
     if any(not ledger.build for ledger in stock.ledgers.values()):
-        _migrate(lake, stock, options)
+        _migrate(lake, stock, options, (started or journal.now()) - 1)  # just before its run
         stock = take_stock(lake)
     yield stock
-    refresh_catalogue(lake)
+    if lake.stamp(paths.MANIFEST):  # before the first run there is nothing to show
+        refresh_catalogue(lake)
 
 
-def _migrate(lake: Store, stock: Stock, options: RunOptions) -> None:
+def _migrate(lake: Store, stock: Stock, options: RunOptions, started: int) -> None:
     from rainlake.run.migrate import migrate_asset
 
     old = [ledger for ledger in stock.ledgers.values() if not ledger.build]
     log.info("Migrating %s to lake format %d.", plural(len(old), "asset"), FORMAT_VERSION)
     config = kept_config(lake)
-    signals = Signals(lake, None, config.signals)
+    signals = Signals(lake, remembered_signals(lake), config.signals)
     with threads(options.size) as workers, progress_bar("Migrating") as progress:
         tasks = [
             AssetTask(
@@ -141,7 +157,9 @@ def _migrate(lake: Store, stock: Stock, options: RunOptions) -> None:
             outcomes.append(Outcome(replace(ledger, counted=counted), staged))
             progress(len(outcomes), len(tasks))
     update_info(lake, format_version=FORMAT_VERSION)
-    publish(lake, stock, outcomes, config_digest(config.text.encode()))
+    name = keep_in_history(lake, config)
+    history = history_entry(signals, stock, outcomes, started, name)
+    publish(lake, stock, outcomes, name, history=history)
     lake.delete(format_1.CYCLE_SCHEMA)
     refresh_catalogue(lake)
 

@@ -24,6 +24,7 @@ def publish(
     outcomes: Iterable[Outcome],
     config: str | None = None,
     removals: Mapping[str, Stamp] | None = None,
+    history: Iterable[Move] = (),
 ) -> bool:
     """Returns whether anything had to be written.
 
@@ -41,6 +42,7 @@ def publish(
 
     change, valid = publication.change, [each for found in entries.values() for each in found]
     change.removals |= removals or {}
+    change.moves += history
     if set(valid) != set(manifest.entries) or manifest.expired(now):
         change.entries = valid
     if changes := change != Change():

@@ -41,7 +41,8 @@ def status(lake: Store, config: Config) -> pa.Table:
     unfinished = set(map(paths.asset_of, lake.list(paths.WORK) | lake.list(paths.JOURNALS)))
     if change := lake.read(paths.JOURNAL):
         unfinished |= {ledger["asset"] for ledger in json.loads(change)["ledgers"]}
-    return pa.Table.from_pylist([_row(lake, plan, unfinished) for plan in found.plans], _SCHEMA)
+    plans = (p for p in found.plans if p.ledger.days or p.count or p.problems or not p.has_removals)
+    return pa.Table.from_pylist([_row(lake, plan, unfinished) for plan in plans], _SCHEMA)
 
 
 def _row(lake: Store, plan: Plan, unfinished: set[str]) -> dict[str, Any]:

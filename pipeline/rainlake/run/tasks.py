@@ -9,6 +9,7 @@ from rainlake.clock import DAY, day_number, minute_name
 from rainlake.config.recipe import Recipe
 from rainlake.config.schema import Config
 from rainlake.lake import paths
+from rainlake.lake.intake import Omissions
 from rainlake.lake.ledger import CountedDay, Ledger, Problem, SignalFile, channels_of, digest
 from rainlake.lake.paths import Key
 from rainlake.lake.signals import Signals
@@ -41,8 +42,7 @@ class Count(NamedTuple):
     """The day's first moment, or the time of the checkpoint from which to go on."""
     checkpoint: int | None
     """Where a later run can go on. None if no more data is expected for the day."""
-    withdrawn: list[str]
-    """The files whose rows do not count, though a joined file may still hold them."""
+    omissions: Omissions
 
 
 class Checkpoint(NamedTuple):

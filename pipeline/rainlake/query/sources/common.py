@@ -10,7 +10,7 @@ from rainlake.query.library import rollup_names
 from rainlake.query.sql_text import literal, values, without_rows
 from rainlake.storage.store import Store
 
-TABLES = (*paths.SAMPLE_TABLES, "stitched", "channels", "models", "problems")
+TABLES = (*paths.SAMPLE_TABLES, "stitched", "channels", "details", "models", "problems")
 DAY_CYCLES, MISSING = "day_cycles", "missing"
 
 CYCLE_COLUMNS = "channel, start_time, end_time, from_value, to_value"
@@ -27,13 +27,20 @@ _TIMES = {
 _RUN_COLUMNS = {
     "started": "timestamptz",
     "seconds": "double",
-    **dict.fromkeys(["status", "message", "version"], "varchar"),
+    **dict.fromkeys(["status", "message", "version", "config"], "varchar"),
     **dict.fromkeys(["partitions", "samples", "assets", "problems"], "bigint"),
 }
+_TEXT_FILES = {
+    "receipt_files": [f"{paths.RECEIPTS}/*/sources-*.json", f"{paths.RECEIPTS}/*.json"],
+    "intake_files": [f"{paths.INTAKE}/*.json"],
+    "history_files": [f"{paths.HISTORY}/runs/*.jsonl"],
+    "config_files": [f"{paths.HISTORY}/configs/*.toml"],
+}
+"""Sources with the name and content of each file. sql/ parses them."""
 
 
 def source_names() -> tuple[str, ...]:
-    return (*TABLES, *rollup_names(), DAY_CYCLES, MISSING, paths.RUNS)
+    return (*TABLES, *rollup_names(), DAY_CYCLES, MISSING, paths.RUNS, *_TEXT_FILES)
 
 
 class Sources(ABC):
@@ -56,6 +63,11 @@ class Sources(ABC):
     def query(self, name: str) -> str:
         if name == paths.RUNS:
             return self.runs()
+        if name in _TEXT_FILES:
+            files = map(self.pattern, _TEXT_FILES[name])
+            return " union all ".join(
+                f"select filename, content from read_text({f})" for f in files
+            )
         if name == MISSING:
             return self.missing()
         if (stored := self.table(name)) is None:
@@ -126,7 +138,8 @@ def empty(name: str, only: Collection[str] = ()) -> str:
         if pa.types.is_map(kind):
             return f"map({sql_type(kind.key_type)}, {sql_type(kind.item_type)})"
         if pa.types.is_struct(kind):
-            return f"struct({', '.join(f'{f.name} {sql_type(f.type)}' for f in kind)})"
+            fields = ", ".join(f'"{each.name}" {sql_type(each.type)}' for each in kind)
+            return f"struct({fields})"
         special = {schemas.TIME: "timestamp_ns", schemas.NAME: "text", pa.date32(): "date"}
         special |= {pa.int8(): "tinyint", pa.int16(): "smallint"}  # DuckDB's int8 has eight bytes
         return special.get(kind, str(kind))

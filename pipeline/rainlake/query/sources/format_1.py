@@ -14,6 +14,7 @@ from rainlake.query.sources.common import (
     empty,
     missing_text,
     refusing,
+    scanned,
 )
 from rainlake.query.sources.published import wait_for_journal
 from rainlake.storage.common import Stamp
@@ -26,16 +27,16 @@ _FIGURES = (
 )
 _NEW_COLUMNS = {
     "days": (
-        "jump_squares",
-        "jump_cubes",
-        "double_jump_squares",
-        "held_at_minimum",
-        "held_at_maximum",
-        "parts",
+        "jump_squares jump_cubes double_jump_squares held_at_minimum held_at_maximum parts "
+        "jump_ns jump_shift first_value last_value first_mean last_mean"
     ),
-    "windows": ("recorded_seconds", "part"),
-    "channels": ("unrecorded", "inputs"),
+    "windows": "recorded_seconds part",
+    "channels": (
+        "unrecorded has_prior_damage valid_range inputs in_service_ns retired_ns tags periods "
+        "excluded"
+    ),
 }
+_DEFAULTS = "'typical' as unrecorded, prior_damage > 0 as has_prior_damage"
 
 
 class Format1(Sources):
@@ -57,9 +58,10 @@ class Format1(Sources):
     def table(self, name: str) -> str | None:
         stored = self._stored(name)
         if stored and name in _NEW_COLUMNS:
-            stored = f"from ({stored}) union all by name from ({empty(name, _NEW_COLUMNS[name])})"
+            added = empty(name, _NEW_COLUMNS[name].split())
+            stored = f"from ({stored}) union all by name from ({added})"
         if stored and name == "channels":
-            return f"select * replace ('typical' as unrecorded) from ({stored})"
+            return f"select * replace ({_DEFAULTS}) from ({stored})"
         return stored
 
     def _stored(self, name: str) -> str | None:
@@ -83,6 +85,8 @@ class Format1(Sources):
             )
         if name in ("damage", "bins"):
             return f"select * exclude (stitched) from {self._files(name)} where not stitched"
+        if name == "detail_damage":  # it has no details
+            return f"from ({scanned(name)}) where false"
         if name == "models":
             figures = ", ".join(f"'{each}': {each}" for each in _FIGURES)
             columns = f"* exclude ({', '.join(_FIGURES)}), map {{{figures}}} as figures"

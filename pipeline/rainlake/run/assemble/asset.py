@@ -6,7 +6,7 @@ from dataclasses import replace
 import pyarrow as pa
 
 from rainlake.clock import day_number
-from rainlake.lake.channel_table import channel_table
+from rainlake.lake.config_tables import channel_digest, config_rows
 from rainlake.lake.ledger import digest
 from rainlake.lake.paths import OPEN, Key
 from rainlake.lake.schemas import TABLES
@@ -16,6 +16,7 @@ from rainlake.run.assemble.models import Models, model_digests
 from rainlake.run.assemble.results import Results
 from rainlake.run.assemble.stitch import STITCHED, joining_settings, stitch
 from rainlake.run.assemble.tables import Tables
+from rainlake.run.assemble.totals import period_totals
 from rainlake.run.build import build_digest
 from rainlake.run.rollups.registry import outdated, settings_digests
 from rainlake.run.tasks import AssetTask, Outcome
@@ -42,15 +43,17 @@ def assemble_asset(task: AssetTask, results: Results | None = None) -> Outcome:
         for day, message, *_ in task.problems
     ]
     results.write(Key("problems", OPEN), [pa.Table.from_pylist(problems, TABLES["problems"])])
-    results.write(
-        Key("channels", OPEN), [channel_table(task.config, [(asset, n) for n in settings])]
-    )
+    for table, rows in config_rows(task.config, [(asset, name) for name in settings]).items():
+        results.write(Key(table, OPEN), [pa.Table.from_pylist(rows, TABLES[table])])
+    digests = {name: channel_digest(task.config, asset, name) for name in settings}
+    totals = ledger.totals if digests == ledger.channels else {}
     after = replace(
         calendar.after,
         value_type=task.value_type,
         build=build_digest(),
         results=results.kept,
-        channels={name: digest(each) for name, each in settings.items()},
+        channels=digests,
+        totals=period_totals(results, calendar.periods, settings, totals),
         settings=settings_digests(settings) | joining | model_digests(settings),
         problems=task.problems,
         model_errors=model_errors,

@@ -12,8 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rainlake.clock import DAY, SECOND, day_number
-from rainlake.conditioning.series import EARLIEST
+from rainlake.clock import DAY, EARLIEST, SECOND, day_number
 from rainlake.counting.points import Points, ranges
 from rainlake.counting.residue import Residue, close_rest
 from rainlake.counting.stream import Stack
@@ -26,6 +25,8 @@ from rainlake.run.assemble.results import Results
 from rainlake.run.tasks import AssetTask
 
 STITCHED = "stitched"
+_Setting = tuple[int, float, float]
+"""A time, and the gate and the longest bridged step that hold from then on."""
 
 
 class _Piece(NamedTuple):
@@ -56,14 +57,17 @@ def stitch(task: AssetTask, calendar: Calendar, results: Results, *, everything:
             results.drop(key)
     if months and any(map(is_due, [*calendar.months, CLOSED])):
         join(CLOSED, (piece for month in months for piece in _merged(results, month)))
-    if any(map(is_due, [*calendar.periods, CLOSED])):
+    if not calendar.after.days:
+        results.drop(Key(STITCHED, OPEN))
+        results.drop(stitched_cycles(OPEN))
+    elif any(map(is_due, [*calendar.periods, CLOSED])):
         pieces = (_merged(results, CLOSED), _of_days(results, OPEN))
         join(OPEN, (piece for each in pieces for piece in each))
 
 
-def joining_settings(task: AssetTask, channel: str) -> list[tuple[int, float, float]]:
-    """Each is a time, and the gate and the longest bridged step that hold from then on."""
-    return [
+def joining_settings(task: AssetTask, channel: str) -> tuple[list[_Setting], list[int]]:
+    """The gates and the longest bridged steps, and the times at which periods split the history."""
+    settings = [
         (
             day_number(day) * DAY if day else EARLIEST,
             each.gate,
@@ -71,6 +75,7 @@ def joining_settings(task: AssetTask, channel: str) -> list[tuple[int, float, fl
         )
         for day, each in task.config.conditioning_history(task.asset, channel).items()
     ]
+    return settings, task.config.lineage.splits(task.asset, channel)
 
 
 def _of_days(results: Results, period: str) -> Iterator[_Piece]:
@@ -108,7 +113,7 @@ class _Join:
         channels: dict[str, _Channel] = {}
         for piece in pieces:
             if (name := piece.channel) not in channels:
-                channels[name] = _Channel(name, joining_settings(self._task, name))
+                channels[name] = _Channel(name, *joining_settings(self._task, name))
             closed, settled = channels[name].add(piece)
             self._emit(channels[name], "closed", closed)
             self._leave_open(channels[name], settled)
@@ -137,8 +142,8 @@ class _Join:
 
 
 class _Channel:
-    def __init__(self, name: str, settings: list[tuple[int, float, float]]) -> None:
-        self.name = name
+    def __init__(self, name: str, settings: list[_Setting], splits: list[int]) -> None:
+        self.name, self._splits = name, np.array(splits, np.int64)
         self._starts, self._gates, self._steps = map(np.array, zip(*settings, strict=True))
         self.stack, self.halves, self.ties = Stack(), Residue("half"), Residue("discard")
         self.first_time: int | None = None
@@ -157,9 +162,11 @@ class _Channel:
         if self.last_time is None:
             self.first_time = self.last_time = int(firsts[0])
         # A span's count has seen its own gaps, but not the one before its first sample.
-        if np.isfinite(self._steps).any():
+        if np.isfinite(self._steps).any() or len(self._splits):
             before = np.maximum(np.r_[self.last_time, lasts[:-1]], self.last_time)
-            times = firsts[firsts - before > self._steps[self._in_force(firsts)]]
+            is_gap = firsts - before > self._steps[self._in_force(firsts)]
+            passed, then = (self._splits.searchsorted(each, "right") for each in (firsts, before))
+            times = firsts[is_gap | (passed > then)]
             at = points.keys.searchsorted(times)
             points = Points(np.insert(points.values, at, np.nan), np.insert(points.keys, at, times))
         self.last_time = int(lasts[-1])

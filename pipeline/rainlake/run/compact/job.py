@@ -15,11 +15,12 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from rainlake.clock import DAY, day_name
+from rainlake.clock import DAY, day_name, day_number
 from rainlake.errors import DataError, UsageError
 from rainlake.lake import journal, paths
 from rainlake.lake.compacted import join_files
 from rainlake.lake.info import read_info
+from rainlake.lake.intake import Intake, read_intakes
 from rainlake.lake.kept_config import kept_config
 from rainlake.lake.ledger import Ledger, Result
 from rainlake.lake.paths import CYCLES, OPEN_CYCLES, Key
@@ -104,11 +105,16 @@ class _Compaction:
         self._listing, today = self._signals.own_files(), day_name(time.time_ns() // DAY)
         for ledger in stock.ledgers.values():
             self._emptied |= signal_files.emptied_files(ledger, self._listing)
+        intakes = read_intakes(self._lake)
         return [
             (ledger, day)
             for ledger in stock.ledgers.values()
             for day in ledger.days
             if day < today or day != ledger.open_day
+            # Which rows of a removed span still count depends on the files that they lie in.
+            if not intakes.get(ledger.asset, Intake()).cuts(
+                day_number(day) * DAY, (day_number(day) + 1) * DAY
+            )
         ]
 
     def prepare(self, ledger: Ledger, day: str) -> _Day:

@@ -1,12 +1,13 @@
 """The count of one channel within one day."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.clock import SECOND
+from rainlake.clock import EARLIEST, LATEST, SECOND
 from rainlake.conditioning.series import Series
 from rainlake.config.channel import Channel
 from rainlake.counting.points import Points, gated
@@ -24,7 +25,10 @@ State = dict[str, dict[str, NDArray]]
 class ChannelCount:
     """Hands on the cycles that close and the residue, and gathers all else."""
 
-    def __init__(self, settings: Channel, cycles: Sink, residue: Sink) -> None:
+    def __init__(
+        self, settings: Channel, cycles: Sink, residue: Sink, splits: Sequence[int] = ()
+    ) -> None:
+        self._splits = splits
         self._conditioning, self._cycles, self._residue = settings.conditioning, cycles, residue
         self._stack = Stack()
         self._rows: list[int] = []  # the times of the first and the last
@@ -40,6 +44,11 @@ class ChannelCount:
         return bool(self._rows)
 
     def add(self, series: Series) -> None:
+        for start, stop in pairwise([EARLIEST, *self._splits, LATEST]):
+            self._add(series.between(start, stop), start)
+
+    def _add(self, series: Series, split: int) -> None:
+        """All these samples lie at or after the split."""
         times, values = series
         if not len(times):
             return
@@ -53,13 +62,16 @@ class ChannelCount:
         times, values = read_only(times), as_samples(values)
         previous = self.statistics.last_time
         self.samples += len(times)
-        self.statistics.add(times, values)
+        is_split = previous is not None and previous < split
+        self.statistics.add(times, values, is_split=is_split)
         if self.welch:
             self.welch.add(times, values)
 
-        if limit := self._conditioning.max_gap_seconds:
+        if (limit := self._conditioning.max_gap_seconds) or is_split:
             steps = np.diff(times, prepend=times[0] if previous is None else previous)
-            if len(gaps := np.flatnonzero(steps > round(limit * SECOND))):
+            is_gap = steps > (round(limit * SECOND) if limit else LATEST)
+            is_gap[0] |= is_split
+            if len(gaps := np.flatnonzero(is_gap)):
                 times = np.insert(times, gaps, times[gaps] - 1)
                 values = as_samples(np.insert(values, gaps, np.nan))
         closed, settled = self._stack.push_samples(values, times)

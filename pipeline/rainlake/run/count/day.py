@@ -15,14 +15,15 @@ from rainlake.config.channel import Channel, Conditioning
 from rainlake.errors import DataError
 from rainlake.lake import schemas
 from rainlake.lake.bundle import BundleWriter, open_bundle, writing_bundle
+from rainlake.lake.conditioned import conditioned
 from rainlake.lake.cycle_files import cycle_writer
-from rainlake.lake.merge import Merge, Unsorted
+from rainlake.lake.merge import Clash, Merge, Unsorted
+from rainlake.lake.origins import Origins
 from rainlake.lake.signal_file import SignalReader, errors_for_file
 from rainlake.lake.tables import writing
 from rainlake.life.stress.assessment import Assessment
 from rainlake.run.count import checkpoint
 from rainlake.run.count.channel import ChannelCount
-from rainlake.run.count.condition import conditioned
 from rainlake.run.count.output import Output
 from rainlake.run.rollups.registry import settings_digests
 from rainlake.run.tasks import Checkpoint, DayTask, Part, Staged
@@ -81,6 +82,10 @@ class _SpanCount:
                 return self._count()
             except Unsorted as found:
                 self._unsorted |= set(found.args)
+            except Clash as clash:
+                origins, place = Origins(self._lake, self._task.asset), (clash.time, clash.channel)
+                values = [(value, origins.name(path, *place)) for value, path in clash.values]
+                raise DataError(str(Clash(clash.channel, clash.time, values))) from None
 
     def _count(self) -> Part:
         task, names, size = self._task, list(self._settings), self._channels_at_once()
@@ -123,6 +128,7 @@ class _SpanCount:
                 self._settings[name],
                 partial(output.add_cycles, name),
                 partial(output.add_residue, name),
+                task.recipe.splits.get(name, ()),
             )
             for name in names
         }
@@ -135,9 +141,9 @@ class _SpanCount:
 
         recipe = task.recipe.needed_for(names)
         reach = start - recipe.margin, stop + recipe.margin
-        withdrawn = set(task.count.withdrawn)
-        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted, withdrawn)
-        batches = conditioned(merge, recipe, rejected)
+        omissions = task.count.omissions
+        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted, omissions)
+        batches = conditioned(merge, recipe, task.value_type, rejected)
         for batch in _read_ahead(batches) if task.has_spare_core else batches:
             task.check_stop()
             for name in filter(batch.__contains__, names):
@@ -147,7 +153,10 @@ class _SpanCount:
         if stop == task.count.checkpoint:
             checkpoint.save(bundle, counts)
         columns = dict.fromkeys((file.channels, file.units) for file in task.files.values())
-        output.finish(counts, {n: u for each in columns for n, u in zip(*each, strict=True) if u})
+        units = {n: unit for each in columns for n, unit in zip(*each, strict=True) if unit}
+        for name in units.keys() & recipe.corrections.keys():
+            units = {each.rename or name: units[name] for each in recipe.corrections[name]} | units
+        output.finish(counts, units)
         return sum(c.samples for c in counts.values()), sum(c.infinite for c in counts.values())
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from rainlake.clock import DAY, day_name, day_number
 from rainlake.config.recipe import ALIGNED, Recipe
 from rainlake.config.schema import Config
-from rainlake.lake import format_1, paths
+from rainlake.lake import format_1
+from rainlake.lake.config_tables import channel_digest
 from rainlake.lake.intake import Intake
 from rainlake.lake.ledger import (
     Columns,
@@ -47,6 +48,7 @@ class Plan:
     """For each day, the number of gone files whose results are dropped."""
     problems: list[Problem] = field(default_factory=list)
     channels: set[str] = field(default_factory=set)
+    has_removals: bool = False
     stale: bool = False
     """Whether the asset's tables need making again even if no day changes."""
 
@@ -69,11 +71,22 @@ class Rules:
 
     @property
     def digest(self) -> str:
-        return digest(config_digest(self.config.text.encode()), self.intake.withdrawn, self.tables)
+        removals = [vars(each) for each in self.intake.removals]
+        config = config_digest(self.config.text.encode())
+        return digest(config, self.intake.withdrawn, removals, self.tables)
 
     def gives_up(self, path: str, day: str) -> bool:
         """Whether a file that is gone no longer counts for the day. If not, it is archived."""
-        return self.is_withdrawn(path) or bool(self.pruning and self.pruning.covers_day(day))
+        is_pruned = bool(self.pruning and self.pruning.covers_day(day))
+        return is_pruned or self.is_removed(path, day)
+
+    def is_removed(self, path: str, day: str) -> bool:
+        """Whether none of a file's rows on a day count."""
+        if self.is_withdrawn(path) or not self.intake.removals:
+            return self.is_withdrawn(path)
+        start = day_number(day) * DAY
+        cuts = self.intake.cuts(start, start + DAY)
+        return any(each.until - each.since == DAY and path not in each.spared for each in cuts)
 
 
 def plan_asset(old: Ledger, listing: Listing, scan: Scan, lost: set[Key], rules: Rules) -> Plan:
@@ -100,7 +113,7 @@ def plan_asset(old: Ledger, listing: Listing, scan: Scan, lost: set[Key], rules:
     plan.stale = (
         bool(lost)
         or old.build not in ("", build_digest())
-        or any(digest(config.channel(old.asset, n)) != known for n, known in old.channels.items())
+        or any(channel_digest(config, old.asset, n) != known for n, known in old.channels.items())
     )
     return plan
 
@@ -117,26 +130,34 @@ class _Planner:
         self._listed, self._unreadable = listing.stamps, scan.unreadable
         self._files = old.files | scan.files
         self._failed = {problem.day for problem in scan.problems}
-        self._recipes: dict[tuple[frozenset[str], int], tuple[Recipe, str]] = {}
+        self._recipes: dict[tuple[object, ...], tuple[Recipe, str]] = {}
         self._archived: dict[str, str] = {}
         """The days whose settings have changed while a file is gone, each with such a file."""
         ledger = replace(old, files=self._files, counted=dict(old.counted))
         ledger.layout, ledger.config = digest(self._config.signals), rules.digest
         self._plan = Plan(ledger, listing, lost, problems=list(scan.problems))
+        self._plan.has_removals = bool(rules.intake.removals)
         self._on_day: dict[str, dict[str, Stamp]] = defaultdict(dict)
         for path in sorted((self._files.keys() & self._listed.keys()) - scan.unreadable):
-            for day in self._files[path].days:
+            for day in (day for day in self._files[path].days if not self._is_removed(path, day)):
                 self._on_day[day][path] = self._listed[path]
-        self._withdrawn: dict[str | None, list[str]] = defaultdict(list)
-        for path in rules.intake.withdrawn:
-            self._withdrawn[paths.partition_values(path).get("date")].append(path)
+        self._withdrawn = rules.intake.withdrawn_by_day()
+
+    def _is_removed(self, path: str, day: str) -> bool:
+        """Also if the file's rows on that day all lie in a removed span."""
+        if not self._rules.intake.removals:
+            return False
+        file, midnight = self._files[path], day_number(day) * DAY
+        span = max(file.first_time, midnight), min(file.last_time + 1, midnight + DAY)
+        return any(c[:2] == span and path not in c.spared for c in self._rules.intake.cuts(*span))
 
     def run(self) -> Plan:
         old, plan = self._old, self._plan
         days = self._on_day.keys() | old.counted.keys()
         for group in self._rules.held_out:
-            files = self._on_day.get(group[0]) or old.counted[group[0]].files
-            plan.problems.append(problems.held_out(group, min(files)))
+            if unexplained := [day for day in group if self._has_rows_in_use(day)]:
+                files = self._on_day.get(unexplained[0]) or old.counted[unexplained[0]].files
+                plan.problems.append(problems.held_out(unexplained, min(files)))
             plan.drop += [day for day in group if day in old.counted]
             days -= set(group)
         last_day = max({*days, *old.days} - set(plan.drop), default=None)
@@ -147,11 +168,24 @@ class _Planner:
             plan.problems.append(problems.blocked_settings([*archived], min(archived.values())))
         return plan
 
+    def _has_rows_in_use(self, day: str) -> bool:
+        """Whether a day has rows that are neither removed nor excluded."""
+        files = self._on_day.get(day) or (day in self._old.counted and self._old.counted[day].files)
+        start, lineage = day_number(day) * DAY, self._config.lineage
+        return not all(
+            any(a <= start and start + DAY <= b for a, b in lineage.excluded(self._old.asset, name))
+            for name in channels_of(self._files[path] for path in files or ())
+        )
+
     def _plan_day(self, day: str, *, is_last: bool) -> None:
         files, plan = self._files, self._plan
         before = self._old.counted.get(day, CountedDay({}, LOST))
         absent = {path: s for path, s in before.files.items() if path not in self._listed}
-        gone = {path: s for path, s in absent.items() if not self._rules.gives_up(path, day)}
+        gone = {
+            path: s
+            for path, s in absent.items()
+            if not (self._rules.gives_up(path, day) or self._is_removed(path, day))
+        }
         own = self._on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
         inputs, margin = self._with_neighbours(day, own)
         # A neighbour that is gone is no reason to count again, nor one not to.
@@ -160,8 +194,10 @@ class _Planner:
         now = CountedDay(inputs | gone, settings)
         if day in self._failed or not self._unreadable.isdisjoint(before.files) or now == before:
             return
-        pruned = [p for p in absent.keys() - gone.keys() if not self._rules.is_withdrawn(p)]
-        if pruned := [path for path in pruned if day in files[path].days]:
+        given_up = [path for path in absent.keys() - gone.keys() if day in files[path].days]
+        if pruned := [
+            p for p in given_up if not (self._rules.is_removed(p, day) or self._is_removed(p, day))
+        ]:
             plan.pruned[day] = len(pruned)
         if not inputs:
             plan.drop += [day] if day in self._old.counted else []
@@ -177,20 +213,28 @@ class _Planner:
         checkpoint = None
         if is_last:
             checkpoint = next_checkpoint(day, start, [files[path] for path in own], margin)
-        withdrawn = [p for each in self._days_within(day, margin) for p in self._withdrawn[each]]
+        midnight = day_number(day) * DAY
+        omissions = self._rules.intake.omissions(midnight - margin, midnight + DAY + margin)
         counted = CountedDay(inputs, self._recipe(day, inputs)[1])
-        plan.count[day] = Count(counted, start, checkpoint, withdrawn)
+        plan.count[day] = Count(counted, start, checkpoint, omissions)
 
     def _recipe(self, day: str, inputs: Iterable[str]) -> tuple[Recipe, str]:
         """How a day with these files is counted, and the digest of those settings."""
-        config, stored = self._config, channels_of(self._files[path] for path in inputs)
-        key = stored, sum(since <= day for since in config.change_days)
+        config, files = self._config, [self._files[path] for path in inputs]
+        stored = channels_of(files)
+        key = stored, config.periods_near(day)
         if key not in self._recipes:
             recipe = config.recipe(self._old.asset, stored, day)
             self._recipes[key] = recipe, digest(config.signals, recipe.settings())
         recipe, settings = self._recipes[key]
-        if withdrawn := self._withdrawn.get(day):
-            settings += f"-{digest(withdrawn)}"
+        midnight = day_number(day) * DAY
+        cuts = [
+            each[:2]
+            for each in self._rules.intake.cuts(midnight, midnight + DAY)
+            if any(file.first_time < each.until and each.since <= file.last_time for file in files)
+        ]
+        if cuts or self._withdrawn.get(day):
+            settings += f"-{digest(self._withdrawn.get(day), cuts)}"
         return recipe, settings
 
     def _days_within(self, day: str, margin: int) -> list[str]:
@@ -244,7 +288,7 @@ class _Planner:
         if before.settings == LOST:
             why = "its results are damaged"
         elif self._own_files(day, own, before) != own or withdrawn_then != withdrawn_now:
-            why = "it has new data"
+            why = "its data has changed"
         else:
             self._archived[day] = min(gone)
             return

@@ -37,8 +37,8 @@ def blocked_settings(days: list[str], gone: str) -> Problem:
         days[0],
         f"The config changes how {plural(len(days), 'day')} up to {days[-1]} would be counted, but "
         f"signals of those days are archived: {gone} is gone. The old results are kept. To apply "
-        f"the change to later days only, put it in a new rule with `since = {since}`. To apply it "
-        "to all days, restore the files.",
+        f"a rule to later days only, put it in a new rule with `since = {since}`. "
+        "To apply the change to these days, restore the files.",
         days[-1],
     )
 
@@ -48,7 +48,7 @@ def never_counted(day: str, gone: list[str]) -> Problem:
     return Problem(
         day,
         f"{min(gone)}{others} was never counted, and is now gone. Restore it with the day's other "
-        "files, and run.",
+        "files and run, or give it up with `rainlake remove --source`.",
     )
 
 
@@ -57,6 +57,7 @@ def held_out(days: list[str], path: str) -> Problem:
     return Problem(
         days[0],
         f"The rows of this day{until} lie far from the asset's other data, so the clock was "
-        f"probably wrong. They are held out of the count. See {path}, and correct its times.",
+        f"probably wrong. They are held out of the count. See {path}. "
+        "Correct its times, or exclude or remove those rows.",
         days[-1],
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rainlake.clock import DAY, day_number
-from rainlake.config.schema import matches
+from rainlake.config.patterns import matches
 
 
 @dataclass(frozen=True)

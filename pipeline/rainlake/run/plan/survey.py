@@ -5,10 +5,12 @@ import time
 from dataclasses import dataclass, field
 
 from rainlake.clock import DAY, day_name, day_number
+from rainlake.config.checks import check_patterns, check_settings
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError, nearest
 from rainlake.lake import format_1, paths
 from rainlake.lake.intake import Intake, read_intakes
+from rainlake.lake.kept_config import kept_config
 from rainlake.lake.ledger import Ledger, SignalFile, digest, ledger_assets
 from rainlake.lake.missing import parse_ledger
 from rainlake.lake.paths import CHECKPOINT, MONTH_LEDGER, OPEN, Key
@@ -17,6 +19,7 @@ from rainlake.run.build import build_digest
 from rainlake.run.plan.asset import Plan, Rules, plan_asset
 from rainlake.run.plan.index import Listing
 from rainlake.run.plan.pruning import Pruning
+from rainlake.run.plan.rates import check_filters
 from rainlake.run.plan.scan import Scan, intact_results, scan_files
 from rainlake.run.plan.strays import Strays
 from rainlake.run.plan.uncounted import note_arrivals
@@ -68,8 +71,15 @@ def take_stock(lake: Store, *, verify: bool = False) -> Stock:
 
 
 def survey(
-    signals: Signals, config: Config, stock: Stock, *, workers: int, pruning: Pruning | None = None
+    signals: Signals,
+    config: Config,
+    stock: Stock,
+    *,
+    workers: int,
+    pruning: Pruning | None = None,
+    everything: bool = False,
 ) -> Survey:
+    """With `everything`, all periods of the ledgers are loaded."""
     intakes = read_intakes(signals.lake)  # first, so that the listing has each file that they name
     listings, found = signals.list(), Survey()
     if pruning and signals.in_place and not signals.in_place.list():  # as an unmounted disk is
@@ -95,6 +105,7 @@ def survey(
                 listings[asset].pop(path, None)
             listing = Listing(listings[asset], ledger.index)
             ledger.load(signals.lake, _periods_in_doubt(ledger, listing, lost, rules))
+            ledger.load(signals.lake, ledger.months if everything else ())
             known = ledger.files if ledger.layout == digest(config.signals) else {}
             changed = {
                 path: stamp
@@ -162,7 +173,13 @@ def _held_out(
     ledger.load(lake, map(ledger.period_of, strays.days_in_doubt))
     kept = {d for path, file in files().items() for d in file.days if not rules.gives_up(path, d)}
     groups = ([day for day in group if day in kept | listed] for group in strays.held_out(files()))
-    return [group for group in groups if group]
+    # A date of entry into service vouches for the old rows that follow it.
+    since, now = rules.config.asset(ledger.asset).in_service, time.time_ns()
+    return [
+        g
+        for g in groups
+        if g and not (since is not None and since - DAY < day_number(g[0]) * DAY < now)
+    ]
 
 
 def _periods_to_count(ledger: Ledger, listing: Listing, scan: Scan, config: Config) -> set[str]:
@@ -185,12 +202,17 @@ def _orphan(plan: Plan, stock: Stock) -> str | None:
     return min((path for path, day in days.items() if day and day not in plan.count), default=None)
 
 
-def check_config(config: Config, plans: list[Plan]) -> None:
+def check_config(signals: Signals, config: Config, plans: list[Plan]) -> None:
     """Name a mistake in the config before any work starts."""
     channels = [(plan.ledger.asset, name) for plan in plans for name in plan.channels]
+    check_settings(config, channels)
+    is_new = config.text != kept_config(signals.lake).text
+    for plan in plans if is_new else ():
+        check_filters(signals, config, plan)
     try:
-        config.check_patterns(channels)
+        check_patterns(config, channels)
     except UsageError as error:
-        if not any(plan.problems for plan in plans):
+        # The channel may be in a file that could not be read, or may have been removed.
+        if not any(plan.problems or (plan.has_removals and not is_new) for plan in plans):
             raise
-        log.warning("%s", error)  # the channel may be in a file that could not be read
+        log.warning("%s", error)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from rainlake.conditioning.rectifiers import rectified_channels, remedy
-from rainlake.config.schema import Config, matches
+from rainlake.config.patterns import matches
+from rainlake.config.schema import Config
 from rainlake.lake import paths
 from rainlake.life.ignored_keys import ignored_keys
 from rainlake.run.plan.asset import Plan

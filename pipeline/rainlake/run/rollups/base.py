@@ -14,6 +14,7 @@ from rainlake.config.channel import Channel
 from rainlake.counting.points import Points, means, ranges
 from rainlake.kernels.bins import find_runs
 from rainlake.life.stress.damage import DamageRule
+from rainlake.life.stress.many_curves import ManyCurves
 
 Columns = dict[str, NDArray]
 
@@ -23,9 +24,9 @@ FLOAT = pa.float64()
 class CycleBatch:
     """Whole cycles of one channel and day. What several roll-ups need is computed once."""
 
-    def __init__(self, pairs: Points, rule: DamageRule) -> None:
+    def __init__(self, pairs: Points, rule: DamageRule, details: ManyCurves) -> None:
         self.pairs = Points(pairs.values.astype(np.float64, copy=False), pairs.keys)
-        self._rule = rule
+        self._rule, self.details = rule, details
         self._shared: dict[Callable[[CycleBatch], Columns], Columns] = {}
 
     def shared(self, compute: Callable[["CycleBatch"], Columns]) -> Columns:
@@ -79,6 +80,8 @@ class RollUp(ABC):
     rows with a negative `count`."""
     settings: ClassVar[Callable[[Channel], Any]] = staticmethod(lambda channel: None)
     """All that decides the rows of given cycles. A change makes them again from cycles/."""
+    is_needed: ClassVar[Callable[[Channel], bool]] = staticmethod(lambda channel: True)
+    """A channel for which this is false has no rows."""
 
     @abstractmethod
     def add(self, cycles: CycleBatch) -> None: ...

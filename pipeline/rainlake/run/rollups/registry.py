@@ -1,7 +1,7 @@
 """All roll-ups together: their schemas, their settings, and one pass that fills them."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 
 import numpy as np
@@ -13,6 +13,7 @@ from rainlake.lake import schemas
 from rainlake.lake.ledger import digest
 from rainlake.lake.tables import batch_by_channel
 from rainlake.life.stress.damage import DamageRule
+from rainlake.life.stress.many_curves import ManyCurves
 from rainlake.query.library import rollup_names
 from rainlake.run.rollups.base import Columns, CycleBatch, RollUp
 
@@ -58,7 +59,8 @@ class Tally:
     """Fills some roll-ups with the cycles of one channel."""
 
     def __init__(self, settings: Channel, names: Iterable[str]) -> None:
-        self._rule, self._names = DamageRule(settings.assessment), list(names)
+        self._rule, self._settings = DamageRule(settings.assessment), settings
+        self._names = [name for name in names if rollups()[name].is_needed(settings)]
         self._filled: dict[str, RollUp] = {}
         self._waiting: list[Points] = []
         self._size = 0
@@ -77,9 +79,13 @@ class Tally:
         with np.errstate(over="ignore"):
             return {name: rollup.rows() for name, rollup in self._filled.items()}
 
+    @cached_property
+    def _details(self) -> ManyCurves:
+        return ManyCurves([each.assessment for each in self._settings.details.values()])
+
     def _flush(self) -> None:
         if self._size:
-            batch = CycleBatch(join(self._waiting), self._rule)
+            batch = CycleBatch(join(self._waiting), self._rule, self._details)
             with np.errstate(over="ignore"):
                 for name in self._names:
                     self._rollup(name).add(batch)

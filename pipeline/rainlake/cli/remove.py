@@ -1,0 +1,35 @@
+"""The command that takes data out of a lake."""
+
+from typing import Annotated
+
+from typer import Exit, Option, confirm
+
+from rainlake.cli.options import DEFAULT_LAKE, LakeOption
+from rainlake.storage.store import open_store
+
+
+def remove(
+    asset: Annotated[
+        str | None, Option(metavar="NAME", help="This asset, or those that match a pattern.")
+    ] = None,
+    source: Annotated[
+        str | None, Option(metavar="FILE", help="All rows that came from this file.")
+    ] = None,
+    since: Annotated[str | None, Option(metavar="TIME", help="The rows from this time on.")] = None,
+    until: Annotated[str | None, Option(metavar="TIME", help="The rows before this time.")] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show what would go, and change nothing.")
+    ] = False,
+    yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
+    lake: LakeOption = DEFAULT_LAKE,
+) -> None:
+    """Take a source file, an asset or a span of time out of the lake, with its results."""
+    from rainlake.run.remove import job
+
+    def ask(lines: list[str]) -> bool:
+        print("This would remove:" if dry_run else "This removes:", *lines, sep="\n  ")
+        return not dry_run and (yes or confirm("It cannot be undone. Go on?", abort=True, err=True))
+
+    summary = job.remove(open_store(lake), asset, source, (since, until), ask)
+    print(summary)
+    raise Exit(1 if summary.problems else 0)

@@ -1,0 +1,83 @@
+"""[[details]]: further assessments of a gauge's cycles."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rainlake.config.channel import Channel
+from rainlake.config.limits import Limits
+from rainlake.errors import UsageError, nearest
+from rainlake.life.stress.assessment import Assessment
+from rainlake.life.stress.curves import Curve, find_curve
+from rainlake.life.stress.keys import AssessmentKeys
+
+LIMIT_KEYS = ("max_damage", "min_remaining_years")
+KEYS = ("name", "match", "optional", "origin", *LIMIT_KEYS, *Assessment.model_fields)
+
+
+class Detail(NamedTuple):
+    name: str
+    match: str
+    optional: bool
+    place: str
+    """Where it was written, for messages."""
+    curve_name: str | None
+    assessment: dict[str, Any]
+    limits: dict[str, Any]
+
+    def settings(self, gauge: Channel) -> Channel:
+        """The gauge's settings, with the detail's keys in their place."""
+        given = gauge.assessment.model_fields_set - {"prior_damage"}
+        assessment = Assessment(
+            **{key: getattr(gauge.assessment, key) for key in given} | self.assessment
+        )
+        if assessment.curve is None:
+            raise UsageError("neither the detail nor its gauge has a curve. Give it one")
+        changes = {
+            "assessment": assessment,
+            "curve_name": self.curve_name or gauge.curve_name,
+            "limits": gauge.limits.model_copy(update=self.limits),
+        }
+        return gauge.model_copy(update=changes)
+
+
+def with_details(gauge: Channel, details: Sequence[Detail]) -> Channel:
+    found: dict[str, Channel] = {}
+    for each in details:
+        try:
+            if each.name in found:
+                raise UsageError("this gauge has a detail of that name already. Rename one")
+            found[each.name] = each.settings(gauge)
+        except UsageError as error:
+            raise UsageError(f"{each.place}: {each.name!r}: {error}") from None
+    return gauge.model_copy(update={"details": found}) if found else gauge
+
+
+def parse_details(
+    entries: Sequence[Mapping[str, Any]], curves: Mapping[str, Curve], has_rows: bool
+) -> list[Detail]:
+    """An entry that names a file stands for its rows, which loading the config has added."""
+    if not has_rows and any("file" in each for each in entries):
+        raise UsageError("its details are in a spreadsheet, which only --config reads. Give that.")
+    numbered = enumerate(entries, start=1)
+    return [_parse(each, number, curves) for number, each in numbered if "file" not in each]
+
+
+def _parse(entry: Mapping[str, Any], number: int, curves: Mapping[str, Curve]) -> Detail:
+    """`origin` is the file and line of an entry that came from a spreadsheet."""
+    place = str(entry.get("origin", f"[[details]] no. {number}"))
+    try:
+        for key in entry.keys() - KEYS:
+            raise UsageError(f"unknown key {key!r}. {nearest(key, KEYS)}")
+        for key, example in {"name": "flange weld", "match": "*/strain_1"}.items():
+            if not (isinstance(entry.get(key), str) and entry[key]):
+                raise UsageError(f'it needs a {key}, such as {key} = "{example}".')
+        assessment = {key: entry[key] for key in entry.keys() & Assessment.model_fields.keys()}
+        if (curve := entry.get("curve")) is not None:
+            assessment["curve"] = find_curve(str(curve), curves)
+        limits = {key: entry[key] for key in LIMIT_KEYS if key in entry}
+        AssessmentKeys(**assessment)
+        Limits(**limits)
+    except UsageError as error:
+        raise UsageError(f"{place}: {error}") from None
+    optional = bool(entry.get("optional"))
+    return Detail(entry["name"], entry["match"], optional, place, curve, assessment, limits)

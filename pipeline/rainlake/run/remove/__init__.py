@@ -1,0 +1,1 @@
+"""Takes data and its results out of a lake."""
