@@ -6,8 +6,10 @@ import math
 import os
 import shutil
 from contextlib import suppress
+from functools import lru_cache
 
 import polars as pl
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
@@ -30,9 +32,13 @@ def ledger_of(fleet):
 
 
 def _rows(files):
-    frames = (pl.DataFrame(pq.ParquetFile(file).read()) for file in files)
-    rounded = (each.with_columns(pl.col(pl.Float64).round_sig_figs(11)) for each in frames)
-    return sorted(str(row) for each in rounded for row in each.rows())
+    return sorted(row for file in files for row in _rows_in(file.read_bytes()))
+
+
+@lru_cache(1024)  # most files are the same after every crash
+def _rows_in(data):
+    frame = pl.DataFrame(pq.ParquetFile(pa.BufferReader(data)).read())
+    return tuple(map(str, frame.with_columns(pl.col(pl.Float64).round_sig_figs(11)).rows()))
 
 
 def published(fleet):
