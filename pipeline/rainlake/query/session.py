@@ -26,7 +26,12 @@ _LOOKS_AROUND = re.compile(
 )
 _BYTES_A_CORE = 500 * 10**6
 """Beyond this, DuckDB sorts and groups on the disk."""
-_COMPUTED_ONCE = ("internal.parts", "internal.day_damage", "internal.verdicts")
+_COMPUTED_ONCE = (
+    "internal.damage_rules",
+    "internal.parts",
+    "internal.day_damage",
+    "internal.verdicts",
+)
 """Views with few rows and a large plan, which one query may name several times."""
 _QUIET_SECONDS = 1.0
 _DESCRIPTIONS = "One row for each view and macro, and for each of their columns."
