@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-thorough lint docs bench
 
 demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its damage ranking
 	@PATH="$(abspath $(BIN)):$$PATH" rainlake demo
@@ -10,6 +10,9 @@ demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its damage ranki
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+test-thorough:  ## The same tests, with more random lakes
+	RAINLAKE_THOROUGH_TESTS=1 $(MAKE) test
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

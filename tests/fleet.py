@@ -45,6 +45,9 @@ MAN_TEN = {
 
 CRACK = {"c": 1e-11, "m": 3.0, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60.0}
 
+THOROUGH = bool(os.environ.get("RAINLAKE_THOROUGH_TESTS"))
+"""Whether the slow property tests draw many random lakes, as in `make test-thorough`."""
+
 _ticks = itertools.count(1)
 
 

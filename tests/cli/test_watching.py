@@ -96,7 +96,7 @@ import sys, duckdb
 sys.modules["rainlake"] = None
 lake = duckdb.connect(sys.argv[1])
 for query in sys.stdin:
-    print(lake.sql(f"select count(*) from ({query})").fetchall()[0][0], flush=True)
+    print(lake.execute(f"select count(*) from ({query})").fetchall()[0][0], flush=True)
 """
 
 

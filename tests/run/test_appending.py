@@ -5,7 +5,7 @@ import tempfile
 import numpy as np
 import pytest
 import rainflow as peer
-from hypothesis import example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from fleet import (
@@ -13,6 +13,7 @@ from fleet import (
     HOUR,
     MINUTE,
     START,
+    THOROUGH,
     WELD,
     Fleet,
     assert_same_lakes,
@@ -32,11 +33,12 @@ CONDITIONING = [
 DERIVED = "[[derived]]\nname = 'sum'\nexpression = 'x + y'\noptional = true\n"
 
 
-@settings(max_examples=3)
+@settings(max_examples=10, phases=list(Phase) if THOROUGH else [Phase.explicit])
 @given(st.integers(0, 2**32), st.sampled_from(CONDITIONING), st.booleans())
 @example(1, CONDITIONING[0], False)
 @example(2, CONDITIONING[1], False)
 @example(3, CONDITIONING[2], False)
+@example(5, CONDITIONING[0], True)
 def test_any_appends_give_the_results_of_one_run(monkeypatch, seed, conditioning, disorder):
     monkeypatch.setattr("rainlake.run.execute.SAMPLES_A_SHARE", 1)
     random = np.random.default_rng(seed)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet import SECOND, START, WELD, Fleet, clock, expected_cycles, noise
+from fleet import SECOND, START, THOROUGH, WELD, Fleet, clock, expected_cycles, noise
 from rainlake import RainlakeError
 
 CONFIG = """
@@ -36,7 +36,7 @@ def despiked(times, x, threshold):
     return clean
 
 
-@settings(max_examples=15)
+@settings(max_examples=30 if THOROUGH else 6)
 @given(st.integers(0, 2**32))
 def test_conditioning_does_not_depend_on_the_cut(tiny_batches, seed):
     random = np.random.default_rng(seed)

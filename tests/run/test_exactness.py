@@ -19,6 +19,7 @@ from fleet import (
     ROLLED_UP,
     SECOND,
     START,
+    THOROUGH,
     WELD,
     Fleet,
     assert_rollups_hold,
@@ -29,7 +30,7 @@ from fleet import (
 )
 
 
-@settings(max_examples=30)
+@settings(max_examples=60 if THOROUGH else 12)
 @given(st.integers(0, 2**32), st.sampled_from(["cut", "dealt", "overlapping"]), st.booleans())
 def test_any_cut_in_any_order_of_arrival(tiny_batches, seed, layout, shuffled):
     random = np.random.default_rng(seed)
