@@ -1,6 +1,6 @@
 -- The damage roll-up, with rows for the cycles that span days and for overloads in no cycle.
 create view internal.all_damage as
-select *, damage as within_day from internal.damage
+from internal.damage
 union all by name
 from internal.damage_of('internal.across_days')
 union all by name

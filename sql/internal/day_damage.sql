@@ -3,7 +3,7 @@ create view internal.day_damage as
 with sums as (
     select
         asset, channel, date,
-        sum(cycles) as cycles, max(max_range) as max_range, sum(damage) as damage, sum(within_day) as within_day
+        sum(cycles) as cycles, max(max_range) as max_range, sum(damage) as damage
     from internal.all_damage
     group by all
 ),
@@ -29,7 +29,7 @@ spikes as (
 select
     days.* exclude (unit),
     coalesce(channels.unit, days.unit) as unit,
-    cycles, max_range, within_day, spike_damage, step_ns, step, curve, unrecorded, limits.recent_days as recent_days,
+    cycles, max_range, spike_damage, step_ns, step, curve, unrecorded, limits.recent_days as recent_days,
     minimum < maximum or (samples = 1 and cycles is not null) as moves,
     -- A cycle may end on a flat day, since a plateau turns at its last sample.
     if((moves or cycles is not null) and curve is not null, coalesce(sums.damage, 0), null) as damage,

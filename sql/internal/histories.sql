@@ -6,7 +6,7 @@ with days as (
         max(date) over (partition by asset) - ceil(recent_days)::integer + 1 as recent_since,
         date >= recent_since as is_recent,
         coalesce(damage, m2) as weight,  -- a channel with only a model has no Miner sum
-        if(live_seconds = 0 and slow_seconds > 0, within_day, 0) as slow_damage
+        if(live_seconds = 0 and slow_seconds > 0, damage, 0) as slow_damage
     from internal.day_damage
 ),
 sums as (

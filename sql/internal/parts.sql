@@ -7,7 +7,8 @@ with sizes as (
         maximum - minimum as range,
         sqrt(m2 / samples) as std,
         std > 0.1 * max(std) over (partition by asset, channel) as is_loud,
-        list_sum([part.m2 for part in parts]) > 0.8 * m2 and double_jump_squares is not null as has_no_drift
+        list_sum([part.m2 for part in parts]) > 0.8 * m2 and double_jump_squares is not null as has_no_drift,
+        samples > 100 and total_travel < 1.001 * range as is_straight  -- as where a logger fills a gap
     from internal.day_rows
     where minimum < maximum
 ),
@@ -19,7 +20,7 @@ days as (
         -- Filtered noise and hum are not white, so they must be smaller still.
         coalesce(
             (is_white and least(share, range / median(if(is_loud, range, null)) over history) < 0.1)
-            or (has_no_drift and share < 0.02), false
+            or (has_no_drift and share < 0.02) or (is_straight and share < 0.1), false
         ) as is_quiet
     from sizes
     window history as (partition by asset, channel)

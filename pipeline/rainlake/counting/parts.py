@@ -15,7 +15,7 @@ from rainlake.kernels.statistics import FLAT_SAMPLES
 
 QUIET_SHARE = 0.1
 """A window is quiet if its range is below this share of the largest range in a window."""
-_ENOUGH_SAMPLES = 10
+_ENOUGH_SAMPLES = 4
 """With fewer samples in a window, its variance is taken about the mean of the day."""
 
 
@@ -37,8 +37,10 @@ def parts_of(
     _, firsts, part = np.unique(3 * octave + edge, return_index=True, return_inverse=True)
     numbers[moves] = part + 1
 
-    about_day = (samples < _ENOUGH_SAMPLES) * samples * (own["mean"] - day_mean) ** 2
-    terms = {"seconds": seconds, "samples": samples, "m2": own["m2"] + about_day}
+    about_day = own["m2"] + samples * (own["mean"] - day_mean) ** 2
+    unbiased = own["m2"] * samples / np.maximum(1, samples - 1)
+    m2 = np.where(samples < _ENOUGH_SAMPLES, about_day, unbiased)
+    terms = {"seconds": seconds, "samples": samples, "m2": m2}
     terms |= {name: own[name] for name in ("jump_squares", "double_jump_squares")}
     columns = {name: np.bincount(part, each) for name, each in terms.items()}
     columns |= {"edge": edge[firsts], "until_ns": np.full(len(firsts), own["time"][0])}
