@@ -31,7 +31,8 @@ class ManyCurves:
             lines += ((number, factor, s.lower, s.upper, s.m, s.log_c) for s in segments)
         numbers, factors, lowers, uppers, self._slopes, log_c = np.array(lines).reshape(-1, 6).T
         self._numbers = numbers.astype(np.intp)
-        self._ends = [_least_range(each, factors) for each in (lowers, uppers)]
+        with np.errstate(over="ignore"):  # most curves have no upper end
+            self._ends = [_least_range(each, factors) for each in (lowers, uppers)]
         self._rates = factors**self._slopes * 10.0**-log_c
 
     def damage(self, ranges: NDArray, means: NDArray) -> NDArray:
