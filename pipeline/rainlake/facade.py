@@ -41,6 +41,7 @@ class Lake:
         self,
         *files: Location | Sequence[Location],
         asset: str | None = None,
+        asset_pattern: str | None = None,
         start: "str | datetime | None" = None,
         rate: float | None = None,
         replace: bool = False,
@@ -61,7 +62,7 @@ class Lake:
             for f in ([each] if isinstance(each, str | os.PathLike) else each)
         ]
         with progress_bar("Ingesting") as progress:
-            return ingest(self._store, names, asset, options, progress)
+            return ingest(self._store, names, asset, asset_pattern, options, progress)
 
     def run(
         self,

@@ -126,6 +126,10 @@ def ingest(
     asset: Annotated[
         str | None, Option(metavar="NAME", help="Default: the name of the file or folder.")
     ] = None,
+    asset_pattern: Annotated[
+        str | None,
+        Option(metavar="PATTERN", help='Take the asset from the path, as in "{asset}_*.csv".'),
+    ] = None,
     start: Annotated[
         str | None,
         Option(metavar="TIME", help="When a file without a clock starts. Default: 2000-01-01."),
@@ -142,7 +146,12 @@ def ingest(
     **reading: Any,
 ) -> None:
     """Take files into the lake's signals."""
-    options: dict[str, Any] = {"start": start, "rate": rate, **reading}
+    options: dict[str, Any] = {
+        "asset_pattern": asset_pattern,
+        "start": start,
+        "rate": rate,
+        **reading,
+    }
     _conclude(
         Lake(lake, config=config).ingest(*files, asset=asset, replace=replace, **options),
         log_format,

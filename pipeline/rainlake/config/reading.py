@@ -24,6 +24,8 @@ class ReadOptions(Parameters):
     sheet: str | None = None
     missing: tuple[str | float, ...] = ()
     """Codes that stand for a missing sample, such as -9999."""
+    state: tuple[str, ...] = ()
+    """Text columns to keep as state channels."""
 
     @field_validator("timezone")
     @classmethod

@@ -67,10 +67,11 @@ def ingest(
     lake: Store,
     arguments: Iterable[str],
     asset: str | None,
+    pattern: str | None,
     options: IngestOptions,
     progress: Progress,
 ) -> IngestSummary:
-    sources = find_sources(arguments, asset)
+    sources = find_sources(arguments, asset, pattern, options.read)
     read_info(lake)
     check_targets(lake, sources.values())
     summary = IngestSummary()
@@ -83,7 +84,7 @@ def ingest(
                     done = summary.files + summary.unchanged + len(summary.problems)
                     progress(done, len(sources))
                     _take(target, path, options, summary)
-    if asset is None and len(summary.assets) > 1:
+    if asset is None and pattern is None and len(summary.assets) > 1:
         log.warning(
             "The files went to %s. --asset NAME makes them one history.",
             plural(len(summary.assets), "asset"),

@@ -11,6 +11,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import xxhash
 from numpy.typing import NDArray
 
@@ -28,6 +29,7 @@ from rainlake.lake.receipts import Group, Receipt, Receipts
 from rainlake.lake.signal_writer import SignalWriter, TooManyDays
 from rainlake.readers.detect import read_file
 from rainlake.readers.recording import Block, Note, Source
+from rainlake.readers.states import Labels
 from rainlake.storage.store import Store, stamp_of
 from rainlake.wording import plural
 
@@ -131,7 +133,23 @@ class FileIngest:
         return samples
 
     def _blocks(self, note: Note) -> Iterator[Block]:
-        return read_file(Source(self.path, self.options.read, note, self.growing))
+        blocks = read_file(Source(self.path, self.options.read, note, self.growing))
+        return map(self._with_asset_states, blocks)
+
+    def _with_asset_states(self, block: Block) -> Block:
+        """A label has one value in all of an asset's files. It is on record before it is used."""
+        intake, channels = self.target.intake, dict(block.channels)
+        for name, labels in block.labels.items():
+            size = len(known := intake.states.setdefault(name, []))
+            try:
+                values = Labels(name, known).numbers(pl.Series(labels, dtype=pl.String))
+            except DataError as error:
+                raise DataError(f"{self.path}: {error}") from None
+            places = np.nan_to_num(channels[name], nan=-1).astype(np.intp)
+            channels[name] = np.append(values, np.float32("nan"))[places]
+            if len(known) > size:
+                intake.save(self.lake, self.target.asset)
+        return replace(block, channels=channels)
 
     def _was_withdrawn(self, same_file: list[Receipt], head: str, clock: bool) -> bool:
         """Whether this is a copy of a version that no longer counts."""

@@ -1,30 +1,47 @@
 """Finds the files that a user names, and the asset of each."""
 
 import glob
+import logging
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from rainlake.config.reading import ReadOptions
 from rainlake.errors import UsageError
+from rainlake.ingest.asset_pattern import AssetPattern
+from rainlake.ingest.merged_assets import check_one_asset
 from rainlake.lake import paths
 from rainlake.lake.table_formats import DELTA, DELTA_LOG, table_above
 from rainlake.readers.detect import is_companion
 from rainlake.storage.store import Store
 
+log = logging.getLogger("rainlake")
+
 _LONGEST_NAME = 194  # once escaped for a path, within the 255 bytes that file systems allow
 _TABLE_SUFFIXES = ".parquet", ".orc", ".avro"
 
 
-def find_sources(arguments: Iterable[str], asset: str | None) -> dict[Path, str]:
-    """Expand folders and globs. Without `asset`, each file's is its asset=NAME folder, else the
-    folder that was named, else its own name."""
+def find_sources(
+    arguments: Iterable[str], asset: str | None, pattern: str | None, options: ReadOptions
+) -> dict[Path, str]:
+    """Expand folders and globs. Without `asset` or `pattern`, each file's asset is its asset=NAME
+    folder, else the folder that was named, else its own name."""
+    if asset is not None and pattern is not None:
+        raise UsageError("Give --asset or --asset-pattern, but not both.")
     found: dict[Path, str] = {}
+    folders: dict[Path, list[Path]] = defaultdict(list)
     for argument in arguments:
-        files = dict(_expand(argument))
-        if not files:
+        if not (files := dict(_expand(argument))):
             raise UsageError(f"There is no file at {argument}. Check the name.")
-        for file, default in files.items():
+        for file, folder in files.items():
             in_path = paths.partition_values(file.absolute().as_posix()).get("asset")
+            default = folder.resolve().name if folder else Path(file.name.removesuffix(".gz")).stem
             found.setdefault(file, (in_path or default) if asset is None else asset)
+            if folder and not in_path and asset is None and pattern is None:
+                folders[folder].append(file)
+    found = {file: name for file, name in found.items() if not is_companion(file, found)}
+    if pattern is not None:
+        found = dict(zip(found, map(AssetPattern(pattern).asset_of, found), strict=True))
     _refuse_tables(found)
     for name in set(found.values()):
         if not name or len(paths.asset_key(name).removeprefix("asset=")) > _LONGEST_NAME:
@@ -32,7 +49,9 @@ def find_sources(arguments: Iterable[str], asset: str | None) -> dict[Path, str]
                 f"{name!r} is too short or long for an asset's name. The limit is {_LONGEST_NAME} "
                 "characters, of which a space takes 3 and a letter such as ü takes 6. Set --asset."
             )
-    return {file: name for file, name in found.items() if not is_companion(file, found)}
+    for folder, inside in folders.items():
+        check_one_asset(folder, [file for file in inside if file in found], options, log.warning)
+    return found
 
 
 def check_targets(lake: Store, assets: Iterable[str]) -> None:
@@ -60,17 +79,18 @@ def _refuse_tables(files: Iterable[Path]) -> None:
         )
 
 
-def _expand(argument: str) -> Iterator[tuple[Path, str]]:
+def _expand(argument: str) -> Iterator[tuple[Path, Path | None]]:
+    """Each file, with the folder that was named for it."""
     given = Path(argument).expanduser()
     matches = (
         [given] if given.exists() else sorted(map(Path, glob.glob(str(given), recursive=True)))
     )
     for match in matches:
         if not match.is_dir():
-            yield match, Path(match.name.removesuffix(".gz")).stem
+            yield match, None
             continue
         lakes = {info.parent for info in match.rglob(paths.INFO)}
         for file in sorted(match.rglob("*")):
             hidden = any(part[0] in "._~" for part in file.relative_to(match).parts)
             if file.is_file() and not hidden and lakes.isdisjoint(file.parents):
-                yield file, match.resolve().name
+                yield file, match

@@ -77,13 +77,16 @@ def _blocks(source: Source) -> Iterator[Block]:
     if reader is None:
         raise DataError("this is no format that Rainlake reads. Export it as CSV.")
     normalise = _Normaliser(source)
-    found = False
+    found, unseen = False, set(source.options.state)
     for block in reader.read(source):
         if block.channels and len(block):
             found = True
+            unseen -= block.labels.keys()
             yield normalise(block)
     if not found:
         raise DataError("there are no samples in it.")
+    if unseen:
+        raise DataError(f"it has no column {min(unseen)!r} of text for --state. Check the name.")
 
 
 class _Normaliser:
@@ -110,7 +113,8 @@ class _Normaliser:
                     raise DataError(f"{name!r} is in both {first} and {unit}. Convert one of them.")
                 units[name] = unit
         times = None if block.times is None else np.ascontiguousarray(block.times)
-        return Block(channels, times, units)
+        names = dict(zip(block.channels, channels, strict=True))
+        return Block(channels, times, units, {names[n]: each for n, each in block.labels.items()})
 
     def _check_times(self, times: NDArray | None) -> None:
         if times is not None and np.isnat(times).any():

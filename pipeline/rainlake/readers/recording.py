@@ -9,7 +9,7 @@ A reader is a module with two functions:
 it, and leaves out the file's name, which the caller adds.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -49,6 +49,9 @@ class Block:
     times: NDArray | None = None
     """datetime64[ns] in UTC, timedelta64[ns] from an unknown start, or None without either."""
     units: Mapping[str, str] = field(default_factory=dict)
+
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Of each state channel: the text that each value stands for."""
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())))

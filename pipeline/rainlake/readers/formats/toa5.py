@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -45,4 +46,4 @@ def _without_codes(blocks: Iterator[Block], note: Note) -> Iterator[Block]:
                 if (name, code) not in noted:
                     note(f"{name!r} holds {code}, Campbell's code for NAN. It counts as missing.")
                 noted.add((name, code))
-        yield Block(channels, block.times, block.units)
+        yield replace(block, channels=channels)

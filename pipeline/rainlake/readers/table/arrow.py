@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from rainlake.errors import DataError
 from rainlake.readers.binary_file import check_width
 from rainlake.readers.channel_names import distinct, names_a_counter, note_left_out
 from rainlake.readers.recording import Block, Source
+from rainlake.readers.states import Labels
 from rainlake.readers.table.columns import as_floats, index_columns, is_numeric, unit_of
 from rainlake.readers.table.typed_time import TimeConverter, find_time, is_text
 
@@ -30,7 +32,9 @@ def blocks(schema: pa.Schema, batches: Iterable[pa.RecordBatch], source: Source)
     roles = {field.name for field in (clock, label) if field}
     fields = [f for f in schema if _is_signal(f) and f.name not in roles and f.name not in keys]
     unit = _named(schema, "unit", "units") if label and len(fields) == 1 else None
-    used = roles | {field.name for field in (unit, *fields) if field}
+    states = {name: Labels(name) for name in options.state if name in names and not label}
+    fields = [field for field in fields if field.name not in states]
+    used = roles | states.keys() | {field.name for field in (unit, *fields) if field}
     note_left_out([name for name in names if name not in used], note)
 
     convert = TimeConverter(clock, options, note) if clock else None
@@ -40,7 +44,9 @@ def blocks(schema: pa.Schema, batches: Iterable[pa.RecordBatch], source: Source)
         times = convert(batch[clock.name]) if convert and clock else None
         block = Block({field.name: _samples(batch[field.name]) for field in fields}, times, units)
         if label is None:
-            yield block
+            values = {n: each.numbers(pl.Series(batch[n])) for n, each in states.items()}
+            known = {name: each.known for name, each in states.items()}
+            yield Block({**block.channels, **values}, times, units, known)
         else:
             yield from _by_channel(block, batch[label.name], batch[unit.name] if unit else None)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rainlake.errors import DataError
 from rainlake.readers.recording import MAX_COLUMNS, Block
+from rainlake.readers.states import Labels
 from rainlake.readers.table.time_column import find_time, is_counter, is_named_time
 from rainlake.readers.text.cells import Kind
 from rainlake.readers.text.header import name_and_unit, unique
@@ -25,14 +26,16 @@ _UNIT = re.compile(r"(?i)units?|einheit")
 def blocks(table: Table) -> Iterator[Block]:
     note, axis = table.source.note, find_time(table)
     columns = [c for c in table.layout.columns if not axis or c not in axis.columns]
+    states = {c: Labels(c.name) for c in columns if c.name in table.source.options.state}
+    columns = [column for column in columns if column not in states]
     labels = _label_columns(columns, axis)
     channels = _channels([column for column in columns if column not in labels], axis, table)
-    if not channels:
+    if not (channels or states):
         raise DataError("no column holds samples. Check --delimiter and --time-column.")
     names = unique([c.name or f"channel_{n}" for n, c in enumerate(channels, 1)], note)
     named = dict(zip(names, channels, strict=True))
 
-    frames: Iterable[pl.DataFrame] = Rows(table, channels, labels, axis)
+    frames: Iterable[pl.DataFrame] = Rows(table, channels, [*labels, *states], axis)
     if isinstance(axis, TimesOfDay):
         frames = across_midnight(frames)
     elif axis and axis.is_clock:
@@ -44,7 +47,9 @@ def blocks(table: Table) -> Iterator[Block]:
     units = {name: column.unit for name, column in named.items() if column.unit}
     for frame in frames:
         samples = {name: frame[column.key].to_numpy() for name, column in named.items()}
-        yield Block(samples, _times(frame, axis), units)
+        samples |= {c.name: each.numbers(frame[c.key]) for c, each in states.items()}
+        known = {column.name: each.known for column, each in states.items()}
+        yield Block(samples, _times(frame, axis), units, known)
 
 
 def _times(frame: pl.DataFrame, axis: TimeAxis | None) -> NDArray | None:
