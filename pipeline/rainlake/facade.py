@@ -49,7 +49,7 @@ class Lake:
     ) -> "IngestSummary":
         """Take files, folders or globs into the lake. Bad files are logged and listed.
 
-        The options are those of `rainlake ingest`, such as `timezone`.
+        The options are those of `rainlake ingest`, such as `timezone` and `state`.
         """
         from rainlake.ingest.batch import ingest, ingest_options
         from rainlake.progress import progress_bar
@@ -62,7 +62,7 @@ class Lake:
             for f in ([each] if isinstance(each, str | os.PathLike) else each)
         ]
         with progress_bar("Ingesting") as progress:
-            return ingest(self._store, names, asset, asset_pattern, options, progress)
+            return ingest(self._store, names, asset, options, progress, asset_pattern)
 
     def run(
         self,

@@ -130,6 +130,10 @@ def ingest(
         str | None,
         Option(metavar="PATTERN", help='Take the asset from the path, as in "{asset}_*.csv".'),
     ] = None,
+    state: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Keep a text column as a state channel. May be repeated."),
+    ] = None,
     start: Annotated[
         str | None,
         Option(metavar="TIME", help="When a file without a clock starts. Default: 2000-01-01."),
@@ -146,12 +150,8 @@ def ingest(
     **reading: Any,
 ) -> None:
     """Take files into the lake's signals."""
-    options: dict[str, Any] = {
-        "asset_pattern": asset_pattern,
-        "start": start,
-        "rate": rate,
-        **reading,
-    }
+    options: dict[str, Any] = {"start": start, "rate": rate, "state": state, **reading}
+    options["asset_pattern"] = asset_pattern
     _conclude(
         Lake(lake, config=config).ingest(*files, asset=asset, replace=replace, **options),
         log_format,

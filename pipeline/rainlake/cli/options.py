@@ -39,10 +39,6 @@ _READING = {
     "delimiter": _text("CHAR", "What separates columns: a character, 'tab' or 'space'."),
     "encoding": _text("NAME", "The text encoding, such as cp1251."),
     "sheet": _text("NAME", "The sheet of a workbook."),
-    "state": Annotated[
-        list[str] | None,
-        Option(metavar="COLUMN", help="Keep this text column as a state. May be repeated."),
-    ],
     "missing": Annotated[
         list[str] | None,
         Option(metavar="CODE", help="A code for a missing sample, like -9999. May be repeated."),
@@ -52,9 +48,7 @@ _READING = {
 
 def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     """As `reads_files`, for a command whose tables have no times."""
-    return reads_files(
-        command, without=("timezone", "time_column", "time_unit", "date_order", "state")
-    )
+    return reads_files(command, without=("timezone", "time_column", "time_unit", "date_order"))
 
 
 def reads_files(command: Callable[..., None], without: tuple[str, ...] = ()) -> Callable[..., None]:

@@ -25,7 +25,12 @@ class ReadOptions(Parameters):
     missing: tuple[str | float, ...] = ()
     """Codes that stand for a missing sample, such as -9999."""
     state: tuple[str, ...] = ()
-    """Text columns to keep as state channels."""
+    """Columns of labels, such as an operating state, to keep as state channels."""
+
+    @field_validator("state", mode="before")
+    @classmethod
+    def _one_or_many(cls, names: Any) -> Any:
+        return (names,) if isinstance(names, str) else names
 
     @field_validator("timezone")
     @classmethod

@@ -1,37 +1,46 @@
-"""Takes a file's asset from its path."""
+"""Takes an asset's name from the end of a file's path."""
 
+import os
 import re
 from pathlib import Path
 
 from rainlake.errors import UsageError
 
-_PARTS = {"{asset}": "(?P<asset>[^/]+?)", "**/": "(?:[^/]+/)*", "*": "[^/]*", "?": "[^/]"}
+_ASSET = "{asset}"
+_PARTS = {_ASSET: "(?P<asset>[^/]+?)", "**/": "(?:[^/]+/)*", "*": "[^/]*?", "?": "[^/]"}
 
 
 class AssetPattern:
-    """Such as "{asset}_*.csv" or "logs/{asset}/**/*.csv". It matches the end of a path."""
-
     def __init__(self, text: str) -> None:
-        self._text = text
-        pattern = text.replace("\\", "/").removeprefix("./")
-        if pattern.count("{asset}") != 1 or pattern.count("{") != 1:
+        self.text = text
+        pattern = re.sub(r"^(\./|\*\*/)+", "", text.replace(os.sep, "/"))
+        pattern = re.sub(r"/(\*\*)?$", "/**/*", pattern)
+        if fault := _fault(pattern):
             raise UsageError(
-                f'--asset-pattern needs {{asset}} once, as in "{{asset}}_*.csv" or '
-                f'"{{asset}}/*.csv", and no other braces. {text!r} does not fit that.'
+                f"--asset-pattern {text!r} {fault}. "
+                'Write it like "{asset}_*.csv" or "logs/{asset}/**/*.csv".'
             )
-        if re.match(r"[^/]*\{asset\}[^/]*/\*\*", pattern):
-            raise UsageError(
-                f"In {text!r}, any folder above the file could be the asset. Begin the pattern "
-                'with the folder that holds the assets, as in "logs/{asset}/**/*.csv".'
-            )
-        pieces = re.split(r"(\{asset\}|\*\*/|\*+|\?)", pattern + "**/*" * pattern.endswith("/"))
-        parts = (_PARTS.get("*" if set(p) == {"*"} else p) or re.escape(p) for p in pieces)
-        self._regex = re.compile(f"(?:^|/){''.join(parts)}$")
+        parts = re.split(r"(\{asset\}|\*\*/|\*|\?)", pattern)
+        start = "" if pattern.startswith("/") else "(?:.*/)?"
+        self._regex = re.compile(start + "".join(_PARTS.get(p) or re.escape(p) for p in parts))
 
-    def asset_of(self, path: Path) -> str:
-        if found := self._regex.search(path.absolute().as_posix()):
-            return found["asset"]
-        raise UsageError(
-            f"{path} does not match --asset-pattern {self._text!r}, so its asset is unknown. "
-            "Widen the pattern, or name only the files that match it."
-        )
+    def asset_of(self, file: Path) -> str | None:
+        match = self._regex.fullmatch(Path(os.path.abspath(file)).as_posix())
+        return match["asset"] if match else None
+
+
+def _fault(pattern: str) -> str | None:
+    before, _, after = pattern.partition(_ASSET)
+    if pattern.count(_ASSET) != 1:
+        return "must hold {asset} exactly once"
+    if re.search("[{}]", before + after):
+        return "has braces other than {asset}. Use * for the parts that vary"
+    if re.search(r"[^/]\*\*|\*\*(?!/)", pattern):
+        return "has ** within a name, but ** stands for whole folders"
+    if before.endswith("*") or after.startswith("*"):
+        return "has * next to {asset}, so it is not clear where the name ends"
+    if {"..", "~"} & set(pattern.split("/")):
+        return "has .. or ~, but only the end of a path is matched. Leave that part out"
+    if "**" in after and not re.search(r"[^*?/]", before.rpartition("**")[2] + after.split("/")[0]):
+        return "fits any folder on the path. Name the folder that holds the assets"
+    return None

@@ -13,7 +13,8 @@ from pathlib import Path
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, UsageError
 from rainlake.ingest.file import FileIngest, IngestOptions, Target
-from rainlake.ingest.sources import check_targets, find_sources
+from rainlake.ingest.mixed_assets import mixture_warning, refuse_mixture
+from rainlake.ingest.sources import asset_folder, check_targets, find_sources
 from rainlake.ingest.timeline import parse_start
 from rainlake.lake import paths
 from rainlake.lake.info import read_info, update_info
@@ -67,24 +68,42 @@ def ingest(
     lake: Store,
     arguments: Iterable[str],
     asset: str | None,
-    pattern: str | None,
     options: IngestOptions,
     progress: Progress,
+    asset_pattern: str | None = None,
 ) -> IngestSummary:
-    sources = find_sources(arguments, asset, pattern, options.read)
+    sources, unmatched = find_sources(arguments, asset, asset_pattern)
     read_info(lake)
     check_targets(lake, sources.values())
-    summary = IngestSummary()
+    unstated: dict[str, list[Path]] = {}  # the files whose asset the user did not spell out
+    for path, name in sources.items():
+        if asset is None and asset_folder(path) != name:
+            unstated.setdefault(name, []).append(path)
+    for name, group in unstated.items():
+        if len(group) > 1:
+            refuse_mixture(name, group, Receipts(lake, name), options.read)
+    for message in unmatched:
+        log.error("%s", message)
+    summary = IngestSummary(problems=list(unmatched))
     with lake.lock("ingest", _WAIT_SECONDS):
         update_info(lake)
         lake.clear(paths.INCOMING)
         for name, files in groupby(sorted(sources, key=sources.__getitem__), sources.__getitem__):
             with _target(lake, name) as target:
+                added = set()
                 for path in files:
                     done = summary.files + summary.unchanged + len(summary.problems)
-                    progress(done, len(sources))
+                    progress(done, len(sources) + len(unmatched))
+                    before = summary.files
                     _take(target, path, options, summary)
-    if asset is None and pattern is None and len(summary.assets) > 1:
+                    if summary.files > before:
+                        added.add(path)
+                group, by_names = unstated.get(name, []), asset_pattern is None
+                if mixed := mixture_warning(
+                    name, group, added, target.receipts, options.read, by_names
+                ):
+                    log.warning("%s", mixed)
+    if asset is None and asset_pattern is None and len(summary.assets) > 1:
         log.warning(
             "The files went to %s. --asset NAME makes them one history.",
             plural(len(summary.assets), "asset"),

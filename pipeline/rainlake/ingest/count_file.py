@@ -51,6 +51,7 @@ def read_channels(
     aliases: dict[str, str] = {}
     units: dict[str, str | None] = {}
     clock = True
+    options = options.overridden({"state": ()})  # labels have no cycles
     for block in read_file(Source(path, options, partial(log.warning, "%s: %s", path))):
         clock &= has_clock(block)
         times = None if block.times is None else block.times.view(np.int64)

@@ -11,7 +11,6 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 import xxhash
 from numpy.typing import NDArray
 
@@ -19,6 +18,7 @@ from rainlake.clock import DAY, SECOND, time_text
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
 from rainlake.ingest import timeline
+from rainlake.ingest.state_codes import StateCodes
 from rainlake.ingest.timeline import Content, group_key, has_clock
 from rainlake.ingest.versions import corrected_by, overlaps, same_but_for_zone
 from rainlake.lake import paths
@@ -29,7 +29,6 @@ from rainlake.lake.receipts import Group, Receipt, Receipts
 from rainlake.lake.signal_writer import SignalWriter, TooManyDays
 from rainlake.readers.detect import read_file
 from rainlake.readers.recording import Block, Note, Source
-from rainlake.readers.states import Labels
 from rainlake.storage.store import Store, stamp_of
 from rainlake.wording import plural
 
@@ -133,23 +132,7 @@ class FileIngest:
         return samples
 
     def _blocks(self, note: Note) -> Iterator[Block]:
-        blocks = read_file(Source(self.path, self.options.read, note, self.growing))
-        return map(self._with_asset_states, blocks)
-
-    def _with_asset_states(self, block: Block) -> Block:
-        """A label has one value in all of an asset's files. It is on record before it is used."""
-        intake, channels = self.target.intake, dict(block.channels)
-        for name, labels in block.labels.items():
-            size = len(known := intake.states.setdefault(name, []))
-            try:
-                values = Labels(name, known).numbers(pl.Series(labels, dtype=pl.String))
-            except DataError as error:
-                raise DataError(f"{self.path}: {error}") from None
-            places = np.nan_to_num(channels[name], nan=-1).astype(np.intp)
-            channels[name] = np.append(values, np.float32("nan"))[places]
-            if len(known) > size:
-                intake.save(self.lake, self.target.asset)
-        return replace(block, channels=channels)
+        return read_file(Source(self.path, self.options.read, note, self.growing))
 
     def _was_withdrawn(self, same_file: list[Receipt], head: str, clock: bool) -> bool:
         """Whether this is a copy of a version that no longer counts."""
@@ -308,7 +291,8 @@ class FileIngest:
         contents: dict[str, Content] = {}
         writers: dict[str, SignalWriter] = {}
         stem = re.sub(r"[^\w-]", "_", self.path.stem, flags=re.ASCII).lstrip("_")[:60] or "file"
-        samples = 0
+        samples, intake = 0, self.target.intake
+        codes = StateCodes(self.path, intake.states, self._has_numbers)
         with ExitStack() as stack:
             for block in blocks:
                 key = group_key(block)
@@ -330,7 +314,7 @@ class FileIngest:
                 times = timeline.times_of(new, row, start or 0, receipt.rate or 1.0)
                 self._note_future(times, row)
                 try:
-                    writers[key].write(times, new.channels, new.units)
+                    writers[key].write(times, codes.channels(new), new.units)
                 except TooManyDays as error:
                     raise DataError(f"{self.path}: {error}") from None
                 samples += len(new) * len(new.channels)
@@ -346,9 +330,23 @@ class FileIngest:
                     content.values(),
                 )
                 receipt.groups[key] = group
+        if codes.labels != intake.states:  # before any file with a new code is in place
+            intake.states = codes.labels
+            intake.save(self.lake, self.target.asset)
         return {
             p: draft for writer in writers.values() for p, draft in writer.files.items()
         }, samples
+
+    def _has_numbers(self, channel: str) -> bool:
+        """Whether a channel that now becomes a state channel has rows that are to stay."""
+        others = [
+            each.name
+            for each in _counting(self.receipts.all())
+            if any(channel in group.channels for group in each.groups.values())
+        ]
+        if self.options.replace and set(others) - {self.path.name}:
+            self.note(f"Other files gave {channel!r} plain numbers. Replace each of them too.")
+        return bool(others) and not self.options.replace
 
     def _refuse_overlap(self, receipt: Receipt, own: list[Receipt]) -> None:
         others = [each for each in _counting(self.receipts.all()) if each not in own]

@@ -1,57 +1,68 @@
 """Finds the files that a user names, and the asset of each."""
 
 import glob
-import logging
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from rainlake.config.reading import ReadOptions
 from rainlake.errors import UsageError
 from rainlake.ingest.asset_pattern import AssetPattern
-from rainlake.ingest.merged_assets import check_one_asset
 from rainlake.lake import paths
 from rainlake.lake.table_formats import DELTA, DELTA_LOG, table_above
 from rainlake.readers.detect import is_companion
 from rainlake.storage.store import Store
-
-log = logging.getLogger("rainlake")
 
 _LONGEST_NAME = 194  # once escaped for a path, within the 255 bytes that file systems allow
 _TABLE_SUFFIXES = ".parquet", ".orc", ".avro"
 
 
 def find_sources(
-    arguments: Iterable[str], asset: str | None, pattern: str | None, options: ReadOptions
-) -> dict[Path, str]:
-    """Expand folders and globs. Without `asset` or `pattern`, each file's asset is its asset=NAME
-    folder, else the folder that was named, else its own name."""
-    if asset is not None and pattern is not None:
-        raise UsageError("Give --asset or --asset-pattern, but not both.")
+    arguments: Iterable[str], asset: str | None, asset_pattern: str | None = None
+) -> tuple[dict[Path, str], list[str]]:
+    """Each file's asset, and a message for each file that the pattern does not match.
+
+    Without `asset` or a pattern, the asset is the file's asset=NAME folder, else the folder that
+    was named, else its own name.
+    """
+    if asset is not None and asset_pattern is not None:
+        raise UsageError("--asset and --asset-pattern both name the asset. Give only one of them.")
+    pattern = None if asset_pattern is None else AssetPattern(asset_pattern)
     found: dict[Path, str] = {}
-    folders: dict[Path, list[Path]] = defaultdict(list)
     for argument in arguments:
-        if not (files := dict(_expand(argument))):
+        files = dict(_expand(argument))
+        if not files:
             raise UsageError(f"There is no file at {argument}. Check the name.")
-        for file, folder in files.items():
-            in_path = paths.partition_values(file.absolute().as_posix()).get("asset")
-            default = folder.resolve().name if folder else Path(file.name.removesuffix(".gz")).stem
-            found.setdefault(file, (in_path or default) if asset is None else asset)
-            if folder and not in_path and asset is None and pattern is None:
-                folders[folder].append(file)
-    found = {file: name for file, name in found.items() if not is_companion(file, found)}
-    if pattern is not None:
-        found = dict(zip(found, map(AssetPattern(pattern).asset_of, found), strict=True))
+        for file, default in files.items():
+            found.setdefault(file, (asset_folder(file) or default) if asset is None else asset)
     _refuse_tables(found)
+    found = {file: name for file, name in found.items() if not is_companion(file, found)}
+    found, unmatched = _by_pattern(found, pattern) if pattern else (found, [])
     for name in set(found.values()):
         if not name or len(paths.asset_key(name).removeprefix("asset=")) > _LONGEST_NAME:
             raise UsageError(
                 f"{name!r} is too short or long for an asset's name. The limit is {_LONGEST_NAME} "
                 "characters, of which a space takes 3 and a letter such as ü takes 6. Set --asset."
             )
-    for folder, inside in folders.items():
-        check_one_asset(folder, [file for file in inside if file in found], options, log.warning)
-    return found
+    return found, unmatched
+
+
+def asset_folder(file: Path) -> str | None:
+    return paths.partition_values(file.absolute().as_posix()).get("asset")
+
+
+def _by_pattern(files: Iterable[Path], pattern: AssetPattern) -> tuple[dict[Path, str], list[str]]:
+    assets = {file: pattern.asset_of(file) for file in files}
+    if assets and not any(assets.values()):
+        raise UsageError(
+            f"No file matches --asset-pattern {pattern.text!r}. It must fit the end of a path "
+            f"such as {next(iter(assets))}, with the file's name."
+        )
+    unmatched = [
+        f"{file}: it does not match --asset-pattern {pattern.text!r}, so it has no asset. "
+        "Widen the pattern, or ingest the file with --asset."
+        for file, name in assets.items()
+        if not name
+    ]
+    return {file: name for file, name in assets.items() if name}, unmatched
 
 
 def check_targets(lake: Store, assets: Iterable[str]) -> None:
@@ -79,18 +90,17 @@ def _refuse_tables(files: Iterable[Path]) -> None:
         )
 
 
-def _expand(argument: str) -> Iterator[tuple[Path, Path | None]]:
-    """Each file, with the folder that was named for it."""
+def _expand(argument: str) -> Iterator[tuple[Path, str]]:
     given = Path(argument).expanduser()
     matches = (
         [given] if given.exists() else sorted(map(Path, glob.glob(str(given), recursive=True)))
     )
     for match in matches:
         if not match.is_dir():
-            yield match, None
+            yield match, Path(match.name.removesuffix(".gz")).stem
             continue
         lakes = {info.parent for info in match.rglob(paths.INFO)}
         for file in sorted(match.rglob("*")):
             hidden = any(part[0] in "._~" for part in file.relative_to(match).parts)
             if file.is_file() and not hidden and lakes.isdisjoint(file.parents):
-                yield file, match
+                yield file, match.resolve().name

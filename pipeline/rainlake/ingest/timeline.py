@@ -85,7 +85,8 @@ class Content:
 
 def rows_of(block: Block, start: int, stop: int | None = None) -> Block:
     channels = {name: values[start:stop] for name, values in block.channels.items()}
-    return Block(channels, None if block.times is None else block.times[start:stop], block.units)
+    times = None if block.times is None else block.times[start:stop]
+    return Block(channels, times, block.units, block.labels)
 
 
 def head_digest(block: Block) -> str:

@@ -36,9 +36,9 @@ def names_a_counter(name: str) -> bool:
     return bool(_COUNTER.fullmatch(name.casefold()))
 
 
-def note_left_out(names: Sequence[str], note: Note) -> None:
+def note_left_out(names: Sequence[str], note: Note, advice: str = "") -> None:
     if names:
-        note(f"Left out as text, arrays, counters or keys: {listing(names)}.")
+        note(f"Left out as text, arrays, counters or keys: {listing(names)}.{advice}")
 
 
 def listing(names: Iterable[str]) -> str:

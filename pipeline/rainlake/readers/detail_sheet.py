@@ -1,144 +1,215 @@
-"""A list of structural details, from a spreadsheet as engineers keep it."""
+"""Reads a list of structural details as engineers keep it, in a CSV file or a workbook."""
 
 import re
-from collections.abc import Iterator
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from rainlake.config.details import LIMIT_KEYS
-from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
-from rainlake.life.stress.assessment import Assessment
-from rainlake.readers.formats import xlsx
-from rainlake.readers.recording import Note, Source
-from rainlake.readers.text.decoding import read_chunks
-from rainlake.readers.text.dialect import split
-from rainlake.readers.text.header import name_and_unit
+from rainlake.readers import detail_headers as headers
+from rainlake.readers.recording import Note
+from rainlake.readers.sheet_cells import Grid, StoredNumber, read_grid
+from rainlake.readers.text.cells import NUMBER, shown
+from rainlake.readers.text.header import bare_unit
 
-_SYNONYMS = {
-    "name": "detail, detail name, detail id, weld, hot spot",
-    "match": "gauge, gage, strain gauge, sensor, channel",
-    "asset": "turbine, structure, bridge, vehicle",
-    "curve": "s-n curve, detail category, fat class, category",
-    "stress_concentration": "scf, kt, stress concentration factor",
-    "strength_factor": "γMf, gamma mf, material factor",
-    "load_factor": "γFf, gamma ff",
-    "thickness": "t, plate thickness, wall thickness",
-    "design_life_years": "design life",
-}
-_TEXTS = "name", "match", "asset", "curve", "mean_stress"
-_UNITS = {
-    "mm": ("thickness", "reference_thickness"),
-    "mpa n/mm2 n/mm² n/mm^2": ("offset", "ultimate_strength", "yield_strength", "sigma_f"),
-    "years year yr y a": ("design_life_years", "min_remaining_years"),
-}
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
-_ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
-
-Row = tuple[int, list[str]]
+_EMPTY = "", "-", "–", "—", "n/a"
+_TRUTHS = dict.fromkeys(["true", "yes", "y", "x", "1"], True)
+_TRUTHS |= dict.fromkeys(["false", "no", "n", "0"], False)
+_MAY_BE_THOUSANDS = "scale", "offset", "ultimate_strength", "yield_strength", "sigma_f"
+_FAILED_FORMULA = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
-def _plain(title: str) -> str:
-    return re.sub(r"[\W_]", "", title.casefold())
-
-
-_KEYS = {_plain(key): key for key in (*_SYNONYMS, *LIMIT_KEYS, *Assessment.model_fields)}
-_KEYS |= {_plain(each): key for key, words in _SYNONYMS.items() for each in words.split(",")}
+@dataclass(frozen=True)
+class _Column:
+    title: str
+    key: str | None
+    unit: str
 
 
 def read_details(path: Path, sheet: str | None, note: Note) -> list[tuple[int, dict[str, Any]]]:
-    """Each row's line number and its keys. An empty cell gives no key."""
+    """The line number and the keys of each detail. Errors name the file, and notes do not."""
     try:
-        (line, titles), *rows = _from_header_on(Source(path, ReadOptions(sheet=sheet), note))
-        keys = _keys(line, titles, rows, note)
-        found = [
-            (n, _entry(n, cells, keys)) for n, cells in rows if _is_detail(n, cells, keys, note)
-        ]
-        if not found:
-            raise DataError(f"there are no details below the header in line {line}. Add some.")
+        grid = read_grid(path, sheet, note, _is_header)
+        starts = [at for at, (_, cells) in enumerate(grid) if _is_header(cells)]
+        if not starts:
+            raise DataError(
+                "no row is a header. Put one above the details, with at least the columns "
+                "'Detail' and 'Gauge'."
+            )
+        ends = [*starts[1:], len(grid)]  # each section may have a header of its own
+        tables = (_Table(grid[start:end], note) for start, end in zip(starts, ends, strict=True))
+        details = [detail for table in tables for detail in table.details()]
+        if not details:
+            raise DataError(f"there are no details below line {grid[starts[0]][0]}. Add them.")
+        for line, cells in grid[: starts[0]]:
+            if any(headers.names_a_factor(c) for c in cells) and re.search(r"\d", "".join(cells)):
+                note(f"Line {line} is above the header and is not used. A factor needs a column.")
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     except OSError as error:
         raise DataError(f"{path}: {error.strerror or error}.") from None
+    return details
+
+
+def _is_header(cells: list[str]) -> bool:
+    keys = {headers.key_and_unit(cell)[0] for cell in cells}
+    named = "name" in keys or any(map(headers.can_name, cells))
+    return named and not keys.isdisjoint({"gauge", "match"}) and not any(map(_readings, cells))
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """Its value under each decimal mark that it may have."""
+    if isinstance(cell, StoredNumber):
+        return dict.fromkeys(".,", float(cell))
+    found = {}
+    for mark, other in (".", ","), (",", "."):
+        plain = re.sub(rf"[\s'’{other}]", "", cell).replace(mark, ".").replace("−", "-")
+        if re.match(NUMBER[mark], cell) and re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", plain):
+            found[mark] = float(plain)
     return found
 
 
-def _from_header_on(source: Source) -> list[Row]:
-    """The header is the first line that names a detail and a gauge, under any delimiter."""
-    with source.path.open("rb") as file:
-        is_workbook = xlsx.recognises(file.read(4096), source.path)
-    data = xlsx.sheet_text(source) if is_workbook else b"".join(c.data for c in read_chunks(source))
-    lines = list(_lines(data.decode()))
-    for at, (_, text) in enumerate(lines):
-        for delimiter in "\t;,|":
-            if {"name", "match"} <= set(map(_key_of, split(text, delimiter))):
-                return [(number, split(each, delimiter)) for number, each in lines[at:]]
-    raise DataError("no line has the headers Detail and Gauge. Add them above the details.")
+class _Table:
+    """A header and the rows below it."""
 
+    def __init__(self, grid: Grid, note: Note) -> None:
+        (self._line, titles), self._note = grid[0], note
+        self._rows = [(line, cells) for line, cells in grid[1:] if any(cells)]
+        self._check_widths(len(titles))
+        self._columns = [_Column(title, *headers.key_and_unit(title)) for title in titles]
+        if all(column.key != "name" for column in self._columns):
+            at = next(at for at, title in enumerate(titles) if headers.can_name(title))
+            self._columns[at] = _Column(titles[at], "name", "")
+        self._take_units()
+        self._check_columns()
+        numbers = [at for at, c in enumerate(self._columns) if c.key and _is_number(c.key)]
+        readings = [_readings(cell) for at in numbers for cell in self._cells(at)]
+        self._marks = {mark for each in readings if len(each) == 1 for mark in each}
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """A quoted cell may hold line breaks."""
-    number = 1
-    for found in re.finditer(r'(?:(?<![^\t;,|\n])"(?:[^"]|"")*"|[^\n])*\n?', text):
-        yield number, " ".join(found[0].splitlines())
-        number += found[0].count("\n")
+    def details(self) -> list[tuple[int, dict[str, Any]]]:
+        details, headings, everywhere = [], [], []
+        for line, cells in self._rows:
+            filled = [cell for cell in cells if cell]
+            if filled[0].startswith("# ") or (len(filled) == 1 and not _readings(filled[0])):
+                headings.append(f"{line} ({shown(filled[0])})")
+                continue
+            try:
+                details.append((line, keys := self._keys(cells)))
+            except DataError as error:
+                raise DataError(f"line {line}: {error}") from None
+            everywhere += [str(line)] * keys["match"].startswith("*/")
+        if headings:
+            self._note(f"Lines that are taken as headings, not details: {', '.join(headings)}.")
+        if 0 < len(everywhere) < len(details) and any(c.key == "asset" for c in self._columns):
+            self._note(f"Lines that name no asset, and so hold for all: {', '.join(everywhere)}.")
+        return details
 
+    def _cells(self, at: int) -> list[str]:
+        """Those of a column that hold anything, without headings."""
+        rows = (cells for _, cells in self._rows if sum(map(bool, cells)) > 1)
+        return [cells[at] for cells in rows if at < len(cells) and cells[at].lower() not in _EMPTY]
 
-def _key_of(title: str) -> str | None:
-    return _KEYS.get(_plain(name_and_unit(title)[0]))
-
-
-def _keys(line: int, titles: list[str], rows: list[Row], note: Note) -> dict[int, str]:
-    keys: dict[int, str] = {}
-    for at, title in enumerate(titles):
-        name, unit = name_and_unit(title)
-        if (key := _key_of(title)) is None:
-            cells = [cells[at] for _, cells in rows if cells[at:] and cells[at]]
-            if cells and (close := get_close_matches(_plain(name), _KEYS, 1, 0.85)):
-                raise DataError(f"line {line}: does {title!r} mean {_KEYS[close[0]]}? Rename it.")
-            if any(map(_NUMBER.fullmatch, cells)):
-                note(f"The numbers in {title or f'column {at + 1}'!r} are not used.")
-            continue
-        if key in keys.values():
-            raise DataError(f"line {line}: two columns give the {key}. Rename or remove one.")
-        for units, own in _UNITS.items():
-            if key in own and unit.strip("-") and unit.lower() not in units.split():
+    def _check_widths(self, width: int) -> None:
+        """A decimal comma between commas moves the rest of its row to the right."""
+        rows = [(line, cells) for line, cells in self._rows if sum(map(bool, cells)) > 1]
+        usual = max(width, min((len(cells) for _, cells in rows), default=0))
+        for line, cells in rows:
+            if any(cells[width:]) or len(cells) > usual:
                 raise DataError(
-                    f"line {line}: {title!r} must be in {units.split()[0]}. Convert it."
+                    f"line {line} has {len(cells)} cells, but the header has {width}. Give each "
+                    "column a header, and put quotes around a cell that holds the separator."
                 )
-        keys[at] = key
-    for number, cells in rows:
-        if any(cells[len(titles) :]):
-            raise DataError(f"line {number} has more cells than the header. Quote decimal commas.")
-    return keys
+
+    def _take_units(self) -> None:
+        """From a row of units below the header, if there is one."""
+        pairs = list(zip_longest(self._columns, self._rows[0][1] if self._rows else []))
+        units = [(c, bare_unit(cell or "")) for c, cell in pairs if c]
+        numeric = [unit for c, unit in units if c.key and _is_number(c.key) and unit]
+        texts = [u for c, u in units if c.key in ("name", "gauge", "match") and u not in _EMPTY]
+        if numeric and not texts and not any(map(_readings, numeric)):
+            self._columns = [replace(c, unit=c.unit or unit) for c, unit in units]
+            del self._rows[0]
+
+    def _check_columns(self) -> None:
+        seen: dict[str, str] = {}
+        for at, column in enumerate(self._columns):
+            title, key, place = column.title, column.key, f"line {self._line}"
+            if key is None:
+                self._check_unknown(title, at)
+            elif key in seen:
+                raise DataError(
+                    f"{place}: {seen[key]!r} and {title!r} both give the {key}. Remove or "
+                    "rename one."
+                )
+            elif _is_number(key) and headers.unit_factor(key, column.unit) is None:
+                raise DataError(
+                    f"{place}: {title!r} is in {column.unit!r}, which cannot be converted. "
+                    f"Give it as {headers.own_unit(key)}."
+                )
+            else:
+                seen[key] = title
+
+    def _check_unknown(self, title: str, at: int) -> None:
+        if not (cells := self._cells(at)) or headers.is_remark(title):
+            return
+        place, numeric = f"line {self._line}: {title!r}", any(map(_readings, cells))
+        mend = "If it is only a remark, head it 'Comment'."
+        key = headers.resembled_key(title)
+        is_taken = key in headers.TEXT_KEYS and any(c.key == key for c in self._columns)
+        if key and not is_taken:
+            raise DataError(f"{place} is no known header. Did you mean {key!r}? {mend}")
+        if numeric and headers.names_a_factor(title):
+            raise DataError(
+                f"{place} looks like a factor, but is no known header. Work it into 'SCF', "
+                f"'load_factor', 'strength_factor' or 'max_damage'. {mend}"
+            )
+        label = f"The column {title!r}" if title else f"Column {at + 1}"
+        self._note(f"{label} {'holds numbers, but ' * numeric}has no known header and is not used.")
+
+    def _keys(self, cells: list[str]) -> dict[str, Any]:
+        keys = {
+            column.key: self._value(column.key, column, cell)
+            for column, cell in zip(self._columns, cells, strict=False)
+            if column.key and cell.lower() not in _EMPTY
+        }
+        asset, gauge = keys.pop("asset", None), keys.pop("gauge", None)
+        if "name" not in keys:
+            raise DataError("this detail has no name. Give it one.")
+        if "match" in keys and (asset or gauge):
+            raise DataError("it has a match and also an asset or a gauge. Keep one of the two.")
+        if "match" not in keys and not gauge:
+            raise DataError(f"the detail {keys['name']!r} has no gauge. Name its channel.")
+        match = gauge if not asset and "/" in str(gauge) else f"{asset or '*'}/{gauge}"
+        return {"name": keys["name"], "match": match} | keys
+
+    def _value(self, key: str, column: _Column, cell: str) -> str | float | bool:
+        place = f"{shown(cell)} under {column.title!r}"
+        if _FAILED_FORMULA.fullmatch(cell) or cell.startswith("="):
+            raise DataError(f"{place} is a formula without a result. Mend it, or type the value.")
+        if key in headers.TEXT_KEYS:
+            return cell.lower() if key == "mean_stress" else str(cell)
+        if not _is_number(key):
+            if cell.lower() not in _TRUTHS:
+                raise DataError(f"{place} is neither yes nor no. Write one of them.")
+            return _TRUTHS[cell.lower()]
+        readings, unit = _readings(cell), column.unit
+        if not readings and (parts := re.fullmatch(r"(.*?\d) ?([^\d\s.,-]\S*)", cell)):
+            readings, unit = _readings(parts[1]), parts[2]  # as in "25 mm"
+        if not readings or (factor := headers.unit_factor(key, unit)) is None:
+            raise DataError(f"{place} is no number. Give it as {headers.own_unit(key)}.")
+        values = set(readings.values())
+        if len(values) > 1 and key not in (*_MAY_BE_THOUSANDS, "design_cycles"):
+            values = {min(values, key=abs)}
+        elif len(values) > 1 and len(self._marks) == 1:
+            values = {readings[mark] for mark in self._marks}
+        if len(values) > 1:
+            raise DataError(
+                f"the mark in {place} may set off decimals or thousands. Leave it out, or add a "
+                "fourth decimal."
+            )
+        return values.pop() if factor == 1 else float(f"{values.pop() * factor:.15g}")
 
 
-def _is_detail(line: int, cells: list[str], keys: dict[int, str], note: Note) -> bool:
-    """A row of units, and a heading with a single cell, are none."""
-    filled = [cell for cell in cells if cell]
-    if len(filled) == 1:
-        note(f"Line {line}, {filled[0]!r}, is taken as a heading.")
-    return len(filled) > 1 and not all(re.fullmatch(r"[\[(].*[\])]|-|mm|MPa", c) for c in filled)
-
-
-def _entry(line: int, cells: list[str], keys: dict[int, str]) -> dict[str, Any]:
-    entry: dict[str, Any] = {}
-    for key, cell in ((keys[at], cell) for at, cell in enumerate(cells) if at in keys):
-        if cell.strip("-–"):
-            entry[key] = cell if key in _TEXTS else _value(line, key, cell)
-    for key, title in {"name": "detail's name", "match": "gauge"}.items():
-        if key not in entry:
-            raise DataError(f"line {line} lacks the {title}. Fill the cell.")
-    asset = entry.pop("asset", None)
-    if asset or "/" not in entry["match"]:
-        entry["match"] = f"{asset or '*'}/{entry['match']}"
-    return entry
-
-
-def _value(line: int, key: str, cell: str) -> float | bool:
-    if cell.lower() in _ANSWERS:
-        return _ANSWERS[cell.lower()]
-    if not _NUMBER.fullmatch(cell):
-        raise DataError(f"line {line}: the {key} {cell!r} is not a number. Correct the cell.")
-    return float(cell.replace(",", "."))
+def _is_number(key: str) -> bool:
+    return key not in (*headers.TEXT_KEYS, "compression_helps")

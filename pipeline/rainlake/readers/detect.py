@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rainlake.counting.samples import as_samples
 from rainlake.errors import DataError, UsageError
 from rainlake.readers.binary_file import check_width
-from rainlake.readers.channel_names import unused
+from rainlake.readers.channel_names import listing, unused
 from rainlake.readers.formats import (
     arrow_ipc,
     catman,
@@ -77,16 +77,16 @@ def _blocks(source: Source) -> Iterator[Block]:
     if reader is None:
         raise DataError("this is no format that Rainlake reads. Export it as CSV.")
     normalise = _Normaliser(source)
-    found, unseen = False, set(source.options.state)
+    found, absent = False, dict.fromkeys(source.options.state)
     for block in reader.read(source):
         if block.channels and len(block):
             found = True
-            unseen -= block.labels.keys()
+            absent = {name: None for name in absent if name not in block.labels}
             yield normalise(block)
     if not found:
         raise DataError("there are no samples in it.")
-    if unseen:
-        raise DataError(f"it has no column {min(unseen)!r} of text for --state. Check the name.")
+    if absent:
+        source.note(f"It has no column {listing(absent)} that --state could keep.")
 
 
 class _Normaliser:
@@ -102,19 +102,20 @@ class _Normaliser:
 
     def __call__(self, block: Block) -> Block:
         self._check_times(block.times)
-        channels, units = {}, {}
+        channels, units, labels = {}, {}, {}
         for name, (given, values) in zip(self._names(block), block.channels.items(), strict=True):
             try:
                 channels[name] = _floats(values, self._missing)
             except DataError as error:
                 raise DataError(f"{given!r}: {error}") from None
+            if given in block.labels:
+                labels[name] = block.labels[given]
             if unit := block.units.get(given):
                 if (first := self._units.setdefault(name, unit)) != unit:
                     raise DataError(f"{name!r} is in both {first} and {unit}. Convert one of them.")
                 units[name] = unit
         times = None if block.times is None else np.ascontiguousarray(block.times)
-        names = dict(zip(block.channels, channels, strict=True))
-        return Block(channels, times, units, {names[n]: each for n, each in block.labels.items()})
+        return Block(channels, times, units, labels)
 
     def _check_times(self, times: NDArray | None) -> None:
         if times is not None and np.isnat(times).any():

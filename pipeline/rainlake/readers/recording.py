@@ -49,9 +49,8 @@ class Block:
     times: NDArray | None = None
     """datetime64[ns] in UTC, timedelta64[ns] from an unknown start, or None without either."""
     units: Mapping[str, str] = field(default_factory=dict)
-
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """Of each state channel: the text that each value stands for."""
+    """The labels that occur in each state channel. `states.label_value` gives their values."""
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())))

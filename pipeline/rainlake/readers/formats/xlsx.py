@@ -36,22 +36,21 @@ def open_sheet(source: Source) -> "Table":
     """Its line numbers are the sheet's row numbers."""
     from rainlake.readers.text.table import open_text
 
-    text = sheet_text(source)
+    excel = require("fastexcel", "excel")
+    try:
+        with ZipFile(source.path) as archive:
+            check_size(archive)
+        book = excel.read_excel(source.path.read_bytes())  # by content, whatever its name
+        text = _as_text(book, _sheet_name(book, source.options.sheet), source.options.decimal)
+    except (excel.FastExcelError, BadZipFile, NotImplementedError, UnicodeError):
+        raise DataError("this workbook is cut short or damaged. Save it again.") from None
     source = replace(source, options=source.options.overridden({"delimiter": "tab"}))
     return open_text(source, chunks=lambda _: iter([Chunk(text, 1)]))
 
 
-def sheet_text(source: Source) -> bytes:
-    """The sheet's rows as lines, with tabs between the cells."""
-    excel = require("fastexcel", "excel")
-    try:
-        with ZipFile(source.path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise DataError("it unpacks to more than the limit of 1 GiB. Save it as CSV.")
-        book = excel.read_excel(source.path.read_bytes())  # by content, whatever its name
-        return _as_text(book, _sheet_name(book, source.options.sheet), source.options.decimal)
-    except (excel.FastExcelError, BadZipFile, NotImplementedError, UnicodeError):
-        raise DataError("this workbook is cut short or damaged. Save it again.") from None
+def check_size(archive: ZipFile) -> None:
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise DataError("it unpacks to more than the limit of 1 GiB. Save it as CSV.")
 
 
 def _sheet_name(book: Any, wanted: str | None) -> str:

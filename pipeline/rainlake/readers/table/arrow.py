@@ -1,19 +1,19 @@
 """Arrow batches as blocks, for the formats that have typed columns."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError
+from rainlake.readers import states
 from rainlake.readers.binary_file import check_width
 from rainlake.readers.channel_names import distinct, names_a_counter, note_left_out
 from rainlake.readers.recording import Block, Source
-from rainlake.readers.states import Labels
 from rainlake.readers.table.columns import as_floats, index_columns, is_numeric, unit_of
 from rainlake.readers.table.typed_time import TimeConverter, find_time, is_text
 
@@ -30,23 +30,27 @@ def blocks(schema: pa.Schema, batches: Iterable[pa.RecordBatch], source: Source)
     clock = find_time(schema, options)
     label = _channel_column(schema)
     roles = {field.name for field in (clock, label) if field}
+    kept = [name for name in names if name in options.state and name not in roles]
+    if label:
+        states.refuse_in_long_table([name for name in names if name in options.state])
+    roles.update(kept)
     fields = [f for f in schema if _is_signal(f) and f.name not in roles and f.name not in keys]
     unit = _named(schema, "unit", "units") if label and len(fields) == 1 else None
-    states = {name: Labels(name) for name in options.state if name in names and not label}
-    fields = [field for field in fields if field.name not in states]
-    used = roles | states.keys() | {field.name for field in (unit, *fields) if field}
-    note_left_out([name for name in names if name not in used], note)
+    used = roles | {field.name for field in (unit, *fields) if field}
+    left_out = [name for name in names if name not in used]
+    batches = _of_one_asset((b.rename_columns(names) for b in batches if len(b)), schema)
+    first = list(islice(batches, 1))
+    texts = [n for n in left_out if is_text(schema.field(n).type) and n not in keys and not label]
+    few = [n for n in texts for b in first if states.has_few_values(b[n][:2000].to_pylist())]
+    note_left_out(left_out, note, states.offer(few))
 
     convert = TimeConverter(clock, options, note) if clock else None
     units = {field.name: unit_of(field) or "" for field in fields}
-    batches = _of_one_asset((b.rename_columns(names) for b in batches if len(b)), schema)
-    for batch in batches:
+    for batch in chain(first, batches):
         times = convert(batch[clock.name]) if convert and clock else None
         block = Block({field.name: _samples(batch[field.name]) for field in fields}, times, units)
         if label is None:
-            values = {n: each.numbers(pl.Series(batch[n])) for n, each in states.items()}
-            known = {name: each.known for name, each in states.items()}
-            yield Block({**block.channels, **values}, times, units, known)
+            yield states.with_states(block, {name: batch[name] for name in kept}, source)
         else:
             yield from _by_channel(block, batch[label.name], batch[unit.name] if unit else None)
 

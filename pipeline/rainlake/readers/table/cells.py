@@ -7,8 +7,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError
+from rainlake.readers import states
 from rainlake.readers.recording import MAX_COLUMNS, Block
-from rainlake.readers.states import Labels
 from rainlake.readers.table.time_column import find_time, is_counter, is_named_time
 from rainlake.readers.text.cells import Kind
 from rainlake.readers.text.header import name_and_unit, unique
@@ -26,16 +26,19 @@ _UNIT = re.compile(r"(?i)units?|einheit")
 def blocks(table: Table) -> Iterator[Block]:
     note, axis = table.source.note, find_time(table)
     columns = [c for c in table.layout.columns if not axis or c not in axis.columns]
-    states = {c: Labels(c.name) for c in columns if c.name in table.source.options.state}
-    columns = [column for column in columns if column not in states]
+    kept = [column for column in columns if column.name in table.source.options.state]
+    columns = [column for column in columns if column not in kept]
     labels = _label_columns(columns, axis)
+    if labels:
+        states.refuse_in_long_table([column.name for column in kept])
     channels = _channels([column for column in columns if column not in labels], axis, table)
-    if not (channels or states):
+    if not channels and not kept:
         raise DataError("no column holds samples. Check --delimiter and --time-column.")
-    names = unique([c.name or f"channel_{n}" for n, c in enumerate(channels, 1)], note)
-    named = dict(zip(names, channels, strict=True))
+    names = unique([c.name or f"channel_{n}" for n, c in enumerate(channels + kept, 1)], note)
+    named = dict(zip(names, channels, strict=False))
+    named_states = dict(zip(names[len(channels) :], kept, strict=True))
 
-    frames: Iterable[pl.DataFrame] = Rows(table, channels, [*labels, *states], axis)
+    frames: Iterable[pl.DataFrame] = Rows(table, channels, labels + kept, axis)
     if isinstance(axis, TimesOfDay):
         frames = across_midnight(frames)
     elif axis and axis.is_clock:
@@ -47,9 +50,8 @@ def blocks(table: Table) -> Iterator[Block]:
     units = {name: column.unit for name, column in named.items() if column.unit}
     for frame in frames:
         samples = {name: frame[column.key].to_numpy() for name, column in named.items()}
-        samples |= {c.name: each.numbers(frame[c.key]) for c, each in states.items()}
-        known = {column.name: each.known for column, each in states.items()}
-        yield Block(samples, _times(frame, axis), units, known)
+        texts = {name: frame[column.key].to_arrow() for name, column in named_states.items()}
+        yield states.with_states(Block(samples, _times(frame, axis), units), texts, table.source)
 
 
 def _times(frame: pl.DataFrame, axis: TimeAxis | None) -> NDArray | None:
@@ -61,7 +63,7 @@ def _times(frame: pl.DataFrame, axis: TimeAxis | None) -> NDArray | None:
 def _channels(columns: Sequence[Column], axis: TimeAxis | None, table: Table) -> list[Column]:
     headed = any(column.name for column in columns)
     channels: list[Column] = []
-    left_out: dict[str, list[str]] = {}
+    left_out: dict[str, list[Column]] = {}
     for column in columns:
         if column.kind not in (Kind.NUMBER, Kind.MISSING):
             reason = "Columns that hold no numbers"
@@ -77,9 +79,11 @@ def _channels(columns: Sequence[Column], axis: TimeAxis | None, table: Table) ->
         else:
             channels.append(column)
             continue
-        left_out.setdefault(reason, []).append(column.label)
-    for reason, names in left_out.items():
-        table.source.note(f"{reason} are left out: {', '.join(names)}.")
+        left_out.setdefault(reason, []).append(column)
+    for reason, found in left_out.items():
+        texts = [column for column in found if column.kind is Kind.TEXT and column.name]
+        advice = states.offer(c.name for c in texts if states.has_few_values(c.sample))
+        table.source.note(f"{reason} are left out: {', '.join(c.label for c in found)}.{advice}")
     return channels
 
 
