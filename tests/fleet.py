@@ -205,3 +205,9 @@ def assert_same_lakes(found, wanted):
         *ROLLED_UP,
     ]
     assert_same_answers(open_sources(found._store), open_sources(wanted._store), queries)
+
+
+def example_of(definition, asset, channel):
+    """A query of a view or macro, for a lake with this asset and channel."""
+    query = (definition.example or f"from {definition.name}").replace("turbine-01", asset)
+    return query.replace("strain_tower", channel).replace("'wind'", f"'{channel}'")

@@ -8,7 +8,7 @@ with days as (
         sqrt(list_sum([part.m2 for part in parts]) / samples) as swing,
         total_travel / samples as usual_jump
     from internal.days
-    where minimum < maximum and jump_ns is not null
+    where minimum < maximum and samples >= 200 and jump_ns is not null
 ),
 
 around as (

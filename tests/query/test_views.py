@@ -2,7 +2,18 @@ import numpy as np
 import pytest
 
 import rainlake
-from fleet import DAY, HOUR, SECOND, START, WELD, assert_rollups_hold, assert_same, clock, noise
+from fleet import (
+    DAY,
+    HOUR,
+    SECOND,
+    START,
+    WELD,
+    assert_rollups_hold,
+    assert_same,
+    clock,
+    example_of,
+    noise,
+)
 from rainlake import RainlakeError
 from rainlake.counting.histogram import EDGES
 from rainlake.query.library import definitions
@@ -28,7 +39,7 @@ def test_every_view_and_column_is_described(fleet):
     fleet.run(WELD)
     *tables, descriptions, comments = fleet.answers(
         [
-            *(each.example or f"from {each.name}" for each in PUBLIC),
+            *(example_of(each, "a", "wind") for each in PUBLIC),
             "select name, kind, column_name from descriptions where description > ''",
             "select comment from duckdb_columns() where not internal and schema_name = 'main'",
         ]

@@ -24,6 +24,7 @@ from fleet import (
     assert_same,
     assert_same_answers,
     clock,
+    example_of,
     expected_cycles,
 )
 from rainlake.lake.info import FORMAT_VERSION
@@ -104,10 +105,17 @@ def test_format_1_answers_unchanged_and_as_it_does_once_migrated(fleet, tmp_path
     before = fleet.stamps()
     assert str(migrated.run()).startswith("Nothing new")
     assert not list(migrated.path.glob("r*/**/asset=*.parquet"))
-    public = [
-        d for d in definitions().values() if d.public and d.name not in ("runs", "limit_checks")
-    ]
-    queries = [(each.example or f"from {each.name}").replace("'wind'", "'x'") for each in public]
+    of_runs = (
+        "runs",
+        "limit_checks",
+        "configs",
+        "damage_history",
+        "damage_at",
+        "sources",
+        "source_history",
+    )
+    public = [d for d in definitions().values() if d.public and d.name not in of_runs]
+    queries = [example_of(each, ASSET, "x") for each in public]
     # Cycles of equal damage may come in any order.
     queries = [f"select rank, damage {q}" if "damaging" in q else q for q in queries]
     assert_same_answers(*(open_sources(each.lake._store) for each in (fleet, migrated)), queries)

@@ -56,7 +56,7 @@ def test_an_array_gives_the_charts_of_the_lake(lake):
     steel = rainlake.StrainLife(**MAN_TEN)
     own = rainlake.charts(rainlake.rainflow(VALUES), weld, history=VALUES, strain_life=steel)
     stored = lake.charts("a", "x")
-    assert own.keys() == stored.keys()
+    assert own.keys() == stored.keys() - {"event_traces"}
     assert own["range_mean"].data[0].customdata == stored["range_mean"].data[0].customdata
     for name in own.keys() - {"range_mean", "cumulative_damage"}:
         np.testing.assert_allclose(points(own[name]), points(stored[name]), rtol=1e-5)

@@ -232,7 +232,7 @@ def test_an_interrupted_change_of_curve_is_not_taken_for_done(behind, monkeypatc
     before = behind.one("from damage_per_channel")["damage"]
     other = behind.configured(WELD + "scale = 2")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("rainlake.run.job.publish", lambda *_: 1 / 0)
+        patch.setattr("rainlake.run.job.publish", lambda *_, **__: 1 / 0)
         other.run()
     assert other.sql("from damage_per_channel")["damage"].item() / before == pytest.approx(8)
     assert "may follow an older one" in caplog.text
