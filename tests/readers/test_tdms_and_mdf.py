@@ -143,6 +143,42 @@ def test_tdms_with_an_unknown_scale_is_not_read_raw(tmp_path):
         load(write_tdms(tmp_path, ("g", "F", RAMP, scale)))
 
 
+def left_open(path):
+    """The file's bytes, with the last segment as a logger leaves it, and where that begins."""
+    content = bytearray(path.read_bytes())
+    last = content.rindex(b"TDSm")
+    content[last + 12 : last + 20] = b"\xff" * 8
+    return content, last
+
+
+@pytest.mark.parametrize("time_channel", [False, True])
+def test_tdms_that_is_open_keeps_its_rows_as_it_grows(tmp_path, time_channel):
+    with TdmsWriter(path := tmp_path / "rig.tdms") as writer:
+        for at in (0, 60):
+            timing = {} if time_channel else starting(at) | {"wf_increment": 1.0}
+            objects = [ChannelObject("g", name, at + RAMP[:2], timing) for name in ("F", "Time")]
+            writer.write_segment(objects[: 1 + time_channel])
+    content, last = left_open(path)
+    content += np.tile([62.0, 63.0], 1 + time_channel).tobytes()  # a second chunk
+    lengths = set()
+    for size in [*range(last + 28, len(content), 5), len(content)]:
+        path.write_bytes(content[:size])
+        found = load(path)
+        values, times = found.values["F"].tolist(), found.times["F"]
+        assert values == [0, 1, 60, 61, 62, 63][: len(values)]
+        assert seconds(times if time_channel else times - START) == values
+        assert "not closed" in found.notes
+        lengths.add(len(values))
+    assert lengths == ({2, 4, 6} if time_channel else {2, 3, 4, 5, 6})
+
+
+def test_tdms_segments_after_an_open_one_are_not_taken_for_samples(tmp_path):
+    path = write_tdms(tmp_path, ("g", "F", RAMP))
+    path.write_bytes(left_open(path)[0] + path.read_bytes())
+    with pytest.raises(DataError, match="others follow"):
+        load(path)
+
+
 @pytest.mark.parametrize("compression", [0, 2])
 def test_mdf_groups_conversions_and_invalid_samples(tmp_path, compression):
     counts, t = RAMP.astype(np.int16), RAMP / 4

@@ -19,6 +19,7 @@ from rainlake.readers.formats import (
     mdf,
     openfast_binary,
     openfast_text,
+    others,
     parquet,
     rpc3,
     tdms,
@@ -40,6 +41,7 @@ _READERS = (
     xlsx,
     toa5,
     openfast_text,
+    others,
     delimited,
 )
 _LAKE_COLUMNS = "time", "asset", "date"

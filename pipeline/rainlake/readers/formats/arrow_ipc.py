@@ -9,6 +9,8 @@ from rainlake.readers.binary_file import block_rows, damaged
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.table.arrow import blocks
 
+NAME = "Arrow IPC"
+
 _FILE_MARK = b"ARROW1"
 _MESSAGE_MARK = b"\xff" * 4
 _END_OF_STREAM = _MESSAGE_MARK + bytes(4)

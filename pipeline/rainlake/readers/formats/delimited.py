@@ -16,6 +16,8 @@ from pathlib import Path
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.text.decoding import opening
 
+NAME = "Delimited text"
+
 
 def recognises(head: bytes, path: Path) -> bool:
     return "\0" not in opening(head).rstrip("\0")

@@ -17,6 +17,8 @@ from rainlake.readers.channel_names import distinct
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.ticks import evenly_spaced
 
+NAME = "HAWC2"
+
 # Fortran drops the E before an exponent of three digits: 1.23456-101.
 _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[-+]\d{3}(?!\S))")
 _HEADING = re.compile(rb"Scans +Channels +Time \[sec\] +Format")

@@ -18,6 +18,8 @@ from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.table.typed_time import in_utc
 from rainlake.readers.ticks import after, elapsed
 
+NAME = "ASAM MDF"
+
 _FINISHED, _UNFINISHED = b"MDF     ", b"UnFinMF "
 
 # Codes of the standard.

@@ -12,6 +12,8 @@ from rainlake.readers.channel_names import distinct, listing
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.ticks import elapsed, evenly_spaced
 
+NAME = "OpenFAST binary output"
+
 _WITH_TIMES, _EVEN_STEPS, _UNPACKED, _WITH_NAME_WIDTH = _IDS = 1, 2, 3, 4
 
 

@@ -9,6 +9,8 @@ from rainlake.errors import DataError
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.text.decoding import opening
 
+NAME = "OpenFAST text output"
+
 _SIGNATURE = re.compile(r'(?i)\s*"?(these )?predictions were generated')
 _NAMES = re.compile(r"\s*Time\s")
 

@@ -9,6 +9,8 @@ from rainlake.readers.binary_file import block_rows
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.table.arrow import blocks
 
+NAME = "Parquet"
+
 
 def recognises(head: bytes, path: Path) -> bool:
     return head.startswith(b"PAR1") and b"\0" in head

@@ -14,6 +14,8 @@ from rainlake.readers.channel_names import distinct
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.ticks import evenly_spaced
 
+NAME = "MTS RPC-III"
+
 _KEY_BYTES, _RECORD_BYTES, _BLOCK_BYTES = 32, 128, 512
 _BYTE_ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_END": ">"}
 _SAMPLE_TYPES = {"SHORT_INTEGER": "i2", "FLOATING_POINT": "f4"}

@@ -1,6 +1,5 @@
 """NI TDMS, through npTDMS."""
 
-import struct
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,17 +11,17 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rainlake.errors import DataError, require
-from rainlake.readers.binary_file import BinaryFile, check_width, damaged, spans
+from rainlake.errors import require
+from rainlake.readers.binary_file import check_width, spans
 from rainlake.readers.channel_names import distinct, listing, names_a_counter, note_left_out
 from rainlake.readers.complaints import refusing_complaints
-from rainlake.readers.formats import tdms_waveform
+from rainlake.readers.formats import tdms_segments, tdms_waveform
 from rainlake.readers.formats.tdms_waveform import History, Waveform
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.table.typed_time import TimeConverter, find_time, hints_at_time
 
-_DATA_TAG, _INDEX_TAG = b"TDSm", b"TDSh"
-_LEAD_IN_BYTES, _BIG_ENDIAN = 28, 1 << 6
+NAME = "NI TDMS"
+
 _LOGGERS = ["nptdms.reader", "nptdms.scaling", "nptdms.tdms_segment"]
 
 
@@ -47,7 +46,7 @@ class _Group:
 
 
 def recognises(head: bytes, path: Path) -> bool:
-    return head.startswith((_DATA_TAG, _INDEX_TAG)) and b"\0" in head[:_LEAD_IN_BYTES]
+    return tdms_segments.is_lead_in(head)
 
 
 def data_file(path: Path) -> Path | None:
@@ -59,16 +58,16 @@ def read(source: Source) -> Iterator[Block]:
     nptdms = require("nptdms", "tdms")
     source = replace(source, note=cache(source.note))  # many channels may give the same note
     # Given a stream, npTDMS does not consult an index file, which may be stale.
-    with source.path.open("rb") as stream:
-        marks = tdms_waveform.PROPERTY_MARKS
-        stating = sum(
-            any(m in each for m in marks) for each in _segment_headers(BinaryFile(stream))
-        )
-        with refusing_complaints(_LOGGERS, "Unsupported scale|not a multiple"):
+    with source.path.open("rb") as whole:
+        with refusing_complaints(_LOGGERS, "Unsupported scale"):
+            stream, stating, is_open = tdms_segments.written_part(whole, source)
+        # written_part has checked the chunks of an open file, whose last may be short.
+        faults = "Unsupported scale" if is_open else "Unsupported scale|not a multiple"
+        with refusing_complaints(_LOGGERS, faults):
             histories = tdms_waveform.read_histories(stream) if stating > 1 else {}
             stream.seek(0)
             file = nptdms.TdmsFile.open(stream)  # its channels read through it
-            groups = _timed_if_any(_groups(file, histories, source), source.note)
+            groups = _timed_if_any(_groups(file, histories, source, is_open), source.note)
         channels = [channel for group in groups for channel in group.channels]
         check_width(len(channels))
         names = distinct([c.name for c in channels], source.note, [c.group_name for c in channels])
@@ -92,21 +91,9 @@ def _blocks(group: _Group, name_of: dict[str, str], keep_clock: bool) -> Iterato
         yield Block(samples, times, units)
 
 
-def _segment_headers(file: BinaryFile) -> Iterator[bytes]:
-    """The metadata of each. Refuses a cut file, which npTDMS would read up to the cut."""
-    while file.position < file.size:
-        tag, contents, lengths = struct.unpack("<4sI4x16s", file.take(_LEAD_IN_BYTES))
-        if tag == _INDEX_TAG:
-            raise DataError("this is only the index of a TDMS file. Name the .tdms file.")
-        length, header = struct.unpack(">QQ" if contents & _BIG_ENDIAN else "<QQ", lengths)
-        if tag != _DATA_TAG or length == 2**64 - 1:
-            raise damaged(f"the segment at byte {file.position - _LEAD_IN_BYTES:,} is unfinished")
-        file.must_reach(end := file.position + length)
-        yield file.take(min(header, length))
-        file.seek(end)
-
-
-def _groups(file: Any, histories: dict[str, History], source: Source) -> list[_Group]:
+def _groups(
+    file: Any, histories: dict[str, History], source: Source, is_open: bool
+) -> list[_Group]:
     groups, left_out = [], []
     names = {channel.name for stored in file.groups() for channel in stored.channels()}
     for stored in file.groups():
@@ -121,7 +108,11 @@ def _groups(file: Any, histories: dict[str, History], source: Source) -> list[_G
                 history = histories.get(channel.path, {})
                 tdms_waveform.check_same_scale(channel, history)
                 timed = time and len(channel) == len(time.channel)
-                timing = time if timed else tdms_waveform.waveform(channel, history, source.note)
+                timing = (
+                    time
+                    if timed
+                    else tdms_waveform.waveform(channel, history, source.note, is_open)
+                )
                 alike[len(channel), timing].append(channel)
             else:
                 left_out.append(channel.name)

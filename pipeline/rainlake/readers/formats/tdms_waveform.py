@@ -87,7 +87,7 @@ def check_same_scale(channel: Any, history: History) -> None:
                 )
 
 
-def waveform(channel: Any, history: History, note: Note) -> Waveform | None:
+def waveform(channel: Any, history: History, note: Note, is_open: bool) -> Waveform | None:
     """None unless the channel has a step in seconds."""
     last = channel.properties
     in_seconds = last.get("wf_xunit_string", "").lower() in ("", "s", "sec", "seconds")
@@ -96,7 +96,7 @@ def waveform(channel: Any, history: History, note: Note) -> Waveform | None:
     *timings, final = _timings(history or {0: last})
     if final.row < len(channel):
         timings.append(final)
-    elif len(timings) == 1:
+    elif len(timings) == 1 and not is_open:  # else it may be meant for samples yet to come
         note("The start or step of a waveform is changed after its last sample. The change counts.")
         timings = [final._replace(row=0)]
     else:

@@ -12,6 +12,8 @@ from rainlake.errors import DataError
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.text.decoding import opening
 
+NAME = "Campbell TOA5"
+
 _SIGNATURE = re.compile(r'"?TOA5"?([,;\t])')
 _NAN_CODES = -7999, -2147483648  # in the logger's two-byte floats and in its integers
 
