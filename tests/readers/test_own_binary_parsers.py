@@ -117,12 +117,6 @@ def test_hawc2_is_a_pair(tmp_path):
         load(sel)
 
 
-def test_catman_is_refused_by_name(tmp_path):
-    (path := tmp_path / "rig.bin").write_bytes(struct.pack("<hi", 5012, 64) + bytes(64))
-    with pytest.raises(DataError, match=r"catman.*Export it"):
-        load(path)
-
-
 def test_hawc2_text_with_a_fortran_exponent(tmp_path):
     dat = write_hawc2(tmp_path, "ASCII")
     first, *rest = dat.read_text().splitlines(keepends=True)

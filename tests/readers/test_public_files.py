@@ -51,11 +51,6 @@ def test_ingests_and_runs(public_data, tmp_path, name):
     assert counted == sum(rainflow(each[np.isfinite(each)]).count.sum() for each in histories)
 
 
-def test_catman_is_refused_by_name(public_data, tmp_path):
-    summary = Lake(tmp_path / "lake").ingest(public_data / "catman/Example_Catman_Data.bin")
-    assert "HBM catman" in summary.problems[0]
-
-
 @pytest.mark.parametrize(("blade", "expected"), [(1, 3458.4), (2, 3242.7), (3, 3092.7)])
 def test_spar_blade_roots(public_data, blade, expected):
     found = load(public_data / SPAR.format(0))

@@ -13,10 +13,14 @@ from rainlake.readers.binary_file import check_width
 from rainlake.readers.channel_names import listing, unused
 from rainlake.readers.formats import (
     arrow_ipc,
+    bladed,
     catman,
+    catman_text,
     delimited,
     hawc2,
+    lvm,
     mdf,
+    mts793,
     openfast_binary,
     openfast_text,
     others,
@@ -24,13 +28,15 @@ from rainlake.readers.formats import (
     rpc3,
     tdms,
     toa5,
+    uff,
     xlsx,
 )
 from rainlake.readers.recording import Block, Source
 
-# HAWC2 data has no mark and may begin like anything, so it goes first. Text takes what is left.
+# HAWC2 and Bladed data may begin like anything, so they go first. Text takes what is left.
 _READERS = (
     hawc2,
+    bladed,
     parquet,
     arrow_ipc,
     tdms,
@@ -41,6 +47,10 @@ _READERS = (
     xlsx,
     toa5,
     openfast_text,
+    catman_text,
+    lvm,
+    mts793,
+    uff,
     others,
     delimited,
 )
@@ -66,7 +76,7 @@ def read_file(source: Source) -> Iterator[Block]:
 def is_companion(path: Path, among: Container[Path]) -> bool:
     """Whether a file only describes one of the others, as a HAWC2 .sel or a TDMS index does."""
     try:
-        data = hawc2.data_file(path) or tdms.data_file(path)
+        data = hawc2.data_file(path) or bladed.data_file(path) or tdms.data_file(path)
     except OSError:
         return False  # reading it will report why
     return data is not None and data in among
