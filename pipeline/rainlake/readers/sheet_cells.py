@@ -3,14 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZipFile
 
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, nearest, require
+from rainlake.readers import workbook_limits as limits
 from rainlake.readers.formats import delimited, xlsx
 from rainlake.readers.recording import Note, Source
 from rainlake.readers.text.decoding import read_chunks
@@ -73,29 +74,21 @@ def _sheets(path: Path, wanted: str | None) -> list[tuple[str, Grid]]:
     excel = require("fastexcel", "excel")
     try:
         with ZipFile(path) as archive:
-            xlsx.check_size(archive)
+            limits.check_archive(archive)
             book = excel.read_excel(path.read_bytes())
             if wanted is not None and wanted not in book.sheet_names:
                 raise DataError(
                     f"there is no sheet {wanted!r}. {nearest(wanted, book.sheet_names)}"
                 )
-            return [
-                (name, _grid(book, name, ElementTree.fromstring(archive.read(part))))
-                for name, part in _parts(archive)
-                if wanted in (None, name)
-            ]
-    except (excel.FastExcelError, BadZipFile, KeyError, ElementTree.ParseError, UnicodeError):
-        raise DataError("this workbook is cut short or damaged. Save it again.") from None
-
-
-def _parts(archive: ZipFile) -> Iterator[tuple[str, str]]:
-    """Each worksheet's name, and its file in the archive."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
-        if "chartsheets/" not in target:
-            yield sheet.get("name", ""), target[1:] if target[0] == "/" else f"xl/{target}"
+            grids = []
+            for name, part in limits.sheet_parts(archive):
+                if wanted in (None, name):
+                    limits.check_sheet(archive, name, part)
+                    xml = ElementTree.fromstring(archive.read(part))
+                    grids.append((name, _grid(book, name, xml)))
+            return grids
+    except (excel.FastExcelError, *limits.DAMAGE_ERRORS):
+        raise DataError(limits.DAMAGED) from None
 
 
 def _grid(book: Any, name: str, xml: ElementTree.Element) -> Grid:
@@ -104,7 +97,7 @@ def _grid(book: Any, name: str, xml: ElementTree.Element) -> Grid:
         book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind).to_polars().rows()
         for kind in ("string", "float")
     )
-    stored = {_place(c.attrib["r"]): c for c in xml.iterfind(".//{*}c[@r]") if len(c)}
+    stored = {limits.place(c.attrib["r"]): c for c in xml.iterfind(".//{*}c[@r]") if len(c)}
     filled = (column for (_, column), c in stored.items() if c.get("t") == "e" or _has_value(c))
     margin = min(filled, default=0)  # the library leaves out empty columns on the left
     cells: dict[tuple[int, int], str] = {}
@@ -123,7 +116,7 @@ def _grid(book: Any, name: str, xml: ElementTree.Element) -> Grid:
             cells[place] = f"={cell.findtext('{*}f')}"
     height, width = (max((place[axis] + 1 for place in cells), default=0) for axis in (0, 1))
     for merged in xml.iterfind(".//{*}mergeCell"):
-        corners = [_place(corner) for corner in merged.attrib["ref"].split(":")]
+        corners = [limits.place(corner) for corner in merged.attrib["ref"].split(":")]
         (top, left), (bottom, _) = corners[0], corners[-1]
         for row in range(top + 1, min(bottom + 1, height)):
             cells[row, left] = cells.get((top, left), "")
@@ -132,10 +125,3 @@ def _grid(book: Any, name: str, xml: ElementTree.Element) -> Grid:
 
 def _has_value(cell: ElementTree.Element) -> bool:
     return bool(cell.findtext("{*}v")) or cell.find("{*}is") is not None
-
-
-def _place(reference: str) -> tuple[int, int]:
-    """'C5' as its row and column, from 0."""
-    letters = reference.rstrip("0123456789")
-    column = sum((ord(each) - 64) * 26**power for power, each in enumerate(reversed(letters)))
-    return int(reference[len(letters) :]) - 1, column - 1

@@ -1,19 +1,20 @@
 """Excel workbooks. A sheet is read as the text that it would be saved as, at full precision."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from zipfile import BadZipFile, ZipFile
 
 from rainlake.errors import DataError, nearest, require
-from rainlake.readers.recording import MAX_COLUMNS, Block, Source
+from rainlake.readers import workbook_limits as limits
+from rainlake.readers.recording import Block, Source
 from rainlake.readers.text.decoding import Chunk
 
 if TYPE_CHECKING:
     from rainlake.readers.text.table import Table
 
-MAX_UNPACKED_BYTES = 2**30
+NAME = "Excel workbook"
 
 
 def recognises(head: bytes, path: Path) -> bool:
@@ -34,33 +35,36 @@ def read(source: Source) -> Iterator[Block]:
 
 def open_sheet(source: Source) -> "Table":
     """Its line numbers are the sheet's row numbers."""
-    from rainlake.readers.text.table import open_text
-
     excel = require("fastexcel", "excel")
     try:
         with ZipFile(source.path) as archive:
-            check_size(archive)
+            limits.check_archive(archive)
+            wanted = source.options.sheet
+            for name, part in limits.sheet_parts(archive):
+                if wanted in (None, name):
+                    limits.check_sheet(archive, name, part)
         book = excel.read_excel(source.path.read_bytes())  # by content, whatever its name
-        text = _as_text(book, _sheet_name(book, source.options.sheet), source.options.decimal)
-    except (excel.FastExcelError, BadZipFile, NotImplementedError, UnicodeError):
-        raise DataError("this workbook is cut short or damaged. Save it again.") from None
+        name = choose_sheet(book.sheet_names, wanted, lambda each: _holds_numbers(book, each))
+        return as_table(source, _as_text(book, name, source.options.decimal))
+    except (excel.FastExcelError, *limits.DAMAGE_ERRORS):
+        raise DataError(limits.DAMAGED) from None
+
+
+def as_table(source: Source, text: bytes) -> "Table":
+    """From a sheet's cells, with tabs between them."""
+    from rainlake.readers.text.table import open_text
+
     source = replace(source, options=source.options.overridden({"delimiter": "tab"}))
     return open_text(source, chunks=lambda _: iter([Chunk(text, 1)]))
 
 
-def check_size(archive: ZipFile) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise DataError("it unpacks to more than the limit of 1 GiB. Save it as CSV.")
-
-
-def _sheet_name(book: Any, wanted: str | None) -> str:
-    names: list[str] = book.sheet_names
+def choose_sheet(names: list[str], wanted: str | None, holds_numbers: Callable[[str], bool]) -> str:
     if wanted is not None:
         if wanted not in names:
             raise DataError(f"there is no sheet {wanted!r} for --sheet. {nearest(wanted, names)}")
         return wanted
     if len(names) > 1:
-        names = [name for name in names if _holds_numbers(book, name)]
+        names = [name for name in names if holds_numbers(name)]
     if len(names) > 1:
         raise DataError(f"the sheets {', '.join(map(repr, names))} hold data. Choose with --sheet.")
     if not names:
@@ -80,10 +84,6 @@ def _as_text(book: Any, name: str, decimal: str | None) -> bytes:
         book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind).to_polars()
         for kind in ("string", "float")
     )
-    if texts.width > MAX_COLUMNS:
-        raise DataError(
-            f"sheet {name!r} has more than the limit of {MAX_COLUMNS:,} columns. Export fewer."
-        )
     if texts.is_empty():
         raise DataError(f"sheet {name!r} is empty.")
     columns = []
