@@ -300,6 +300,13 @@ def test_mts_time_that_starts_again_needs_an_option(tmp_path):
     assert load(path, time_column="none").values["Fx"].tolist() == [*LOADS[0], 9]
 
 
+def test_mts_time_may_repeat_only_with_its_values(tmp_path):
+    again = [0, TIMES[-1], *LOADS[:, -1]]
+    assert len(load(write_mts(tmp_path, mts_block([again]))).values["Fx"]) == 8
+    with pytest.raises(DataError, match=r"is 0\.75 s in rows with different values"):
+        load(write_mts(tmp_path, mts_block([[*again[:-1], 9]])))
+
+
 def test_uff_keeps_histories_apart_and_leaves_spectra_out(tmp_path):
     spectrum = uff_set("PSD", "g", LOADS[0], function=9)
     sets = [uff_set("Strain", "NONE", values, node=n) for n, values in enumerate(LOADS, 1)]

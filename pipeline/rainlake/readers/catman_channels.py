@@ -80,23 +80,23 @@ class Group:
             samples[name] = values
         span = range(self._row, self._row + len(columns[0]))
         self._row = span.stop
-        times = self._times(span, columns[-1])
+        times = self._times(span, columns)
         if times is not None and self._start is not None:
             times = after(self._start, times)
         units = {name: self._channels[index].unit for index, name in self._members.items()}
         return Block(samples, times, units)
 
-    def _times(self, span: range, stated: NDArray) -> NDArray | None:
+    def _times(self, span: range, columns: Sequence[NDArray]) -> NDArray | None:
         if times_are_unwanted(self._source):
             return None
         if self._time is None:
             return evenly_spaced(span, self._step) if self._step else None
         channel = self._channels[self._time]
         tick = column_tick(channel.unit, self._source)
-        times = self._forward.check(elapsed(stated, tick))
+        times = elapsed(columns[-1], tick)
         opening = elapsed(channel.opening, tick) / np.timedelta64(1, "s")
         if not self._step or np.diff(opening).all():
-            return times
+            return self._forward.check(times, columns[:-1])
         # A text export rounds the time, at high rates to fewer digits than the step has.
         even = evenly_spaced(span, self._step, opening[0])
         rounding = np.diff(np.unique(opening)).min(initial=1.0)

@@ -45,13 +45,14 @@ def chosen_column(names: Sequence[str], source: Source) -> int | None:
 
 
 class ForwardTimes:
-    """Refuses a time that starts again, whose rows would be sorted into the earlier ones."""
+    """Refuses times under which rows would be sorted into earlier ones, or hide each other."""
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._last = np.empty(0, "m8[ns]")
+        self._last_row: list[NDArray] = []
 
-    def check(self, times: NDArray) -> NDArray:
+    def check(self, times: NDArray, columns: Sequence[NDArray]) -> NDArray:
         joined = np.concatenate([self._last, times])
         if len(back := np.flatnonzero(joined[1:] < joined[:-1])):
             before, then = joined[back[0] : back[0] + 2] / np.timedelta64(1, "s")
@@ -59,5 +60,16 @@ class ForwardTimes:
                 f"{self._name!r} steps back from {before:.9g} s to {then:.9g} s. "
                 "Split the file there, or give --time-column none to take the rows in their order."
             )
-        self._last = joined[-1:]
+        same = np.flatnonzero(joined[1:] == joined[:-1])
+        for index, column in enumerate(columns if len(same) else ()):
+            values = np.concatenate([*self._last_row[index : index + 1], column])
+            one, other = values[same], values[same + 1]
+            if len(clash := same[(one < other) | (one > other)]):
+                raise DataError(
+                    f"{self._name!r} is {joined[clash[0]] / np.timedelta64(1, 's'):.9g} s in rows "
+                    "with different values. Export it with more decimals, "
+                    "or give --time-column none to take the rows in their order."
+                )
+        if len(times):
+            self._last, self._last_row = times[-1:], [column[-1:] for column in columns]
         return times

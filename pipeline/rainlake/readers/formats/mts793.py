@@ -66,13 +66,14 @@ def read(source: Source) -> Iterator[Block]:
             continue
         time, channels, forward = plans[table]
         values, filled = rows.numbers(len(table.names))
-        times = None
+        samples, times = {name: values[index] for name, index in channels.items()}, None
         if time is not None:
             if len(empty := np.flatnonzero(~filled[time])):
                 raise DataError(f"line {rows.line + empty[0]} has no time. Correct the line.")
-            times = forward.check(elapsed(values[time], column_tick(table.units[time], source)))
+            times = elapsed(values[time], column_tick(table.units[time], source))
+            forward.check(times, list(samples.values()))
         units = {name: table.units[index] for name, index in channels.items()}
-        yield Block({name: values[index] for name, index in channels.items()}, times, units)
+        yield Block(samples, times, units)
 
 
 def _plans(sizes: Counter[_Table], source: Source) -> dict[_Table, _Plan]:

@@ -69,7 +69,7 @@ def read(source: Source) -> Iterator[Block]:
                     first, step = (each * (history.tick / SECOND) for each in history.spacing)
                     times = evenly_spaced(span, step, first)
                 else:
-                    times = forward.check(elapsed(table[0], history.tick))
+                    times = forward.check(elapsed(table[0], history.tick), table[1:])
                 yield Block({name: table[-1]}, times, {name: history.unit})
 
 
