@@ -1,10 +1,10 @@
 """The start of a recording, from a header that gives the wall clock without a zone."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from rainlake.clock import to_nanoseconds
+from rainlake.clock import SECOND, to_nanoseconds
 from rainlake.errors import DataError
 from rainlake.readers.recording import Source
 
@@ -39,6 +39,15 @@ def start_from_text(text: str, source: Source) -> int | None:
         )
     start = start_from_wall(walls.pop(), source) if len(walls) == 1 else None
     return None if start is None else start + int((fraction or "")[:9].ljust(9, "0"))
+
+
+def start_from_ticks(wall: int, source: Source) -> int | None:
+    """As `start_from_wall`, from the nanoseconds since 1970 that the wall clock showed."""
+    seconds, rest = divmod(wall, SECOND)
+    if not 0 <= seconds < 1e10:
+        return None
+    start = start_from_wall(datetime(1970, 1, 1) + timedelta(seconds=seconds), source)
+    return None if start is None else start + rest
 
 
 def start_from_wall(wall: datetime, source: Source) -> int | None:
