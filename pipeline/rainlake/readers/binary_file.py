@@ -33,6 +33,11 @@ class BinaryFile:
     def array(self, dtype: DTypeLike, count: int) -> NDArray:
         return np.frombuffer(self.take(count * np.dtype(dtype).itemsize), dtype)
 
+    def mapped(self, start: int, size: int) -> NDArray:
+        """Bytes that are read only where they are used."""
+        self.must_reach(start + size)
+        return np.memmap(self._file, np.uint8, "r", start, size)
+
     def must_reach(self, end: int) -> None:
         if end > self.size:
             raise damaged(f"it holds {self.size:,} bytes where its header calls for {end:,}")

@@ -84,6 +84,8 @@ def read(source: Source) -> Iterator[Block]:
 
 
 def _identify(head: bytes, path: Path) -> tuple[str, str] | None:
+    if path.suffix.lower() in (".dxz", ".d7z") and head.startswith(b"PK\x03\x04"):
+        return "a compressed Dewesoft file", "Open it in Dewesoft, and save it as .dxd."
     for what, mark, advice in _KNOWN:
         if re.match(mark, head, re.DOTALL):
             return what, advice
