@@ -1,4 +1,4 @@
-"""Ingests a large CSV, beside a bare Polars conversion of it to Parquet.
+"""Ingests a large CSV, beside a bare Polars conversion of it and two harder spellings of it.
 
 python benchmarks/ingest.py [GIGABYTES]
 """
@@ -23,7 +23,7 @@ def write_csv(path, size):
     step, row = np.timedelta64(1000 // RATE, "ms"), 0
     with path.open("wb") as file:
         while file.tell() < size:
-            times = np.datetime64("2026-01-01") + np.arange(row, row + BATCH_ROWS) * step
+            times = np.datetime64("2026-01-13") + np.arange(row, row + BATCH_ROWS) * step
             strains = {
                 f"strain_{k}": 100 * make_signal("band", BATCH_ROWS, seed=row + k)
                 for k in range(CHANNELS)
@@ -34,6 +34,17 @@ def write_csv(path, size):
     return row
 
 
+def respell(csv, folder):
+    """The same table with day-first dates, and with columns that are aligned by spaces."""
+    table = pl.scan_csv(csv, infer_schema=False)
+    day_first, aligned = Path(folder, "day_first.csv"), Path(folder, "aligned.txt")
+    time = pl.col("time").str.to_datetime().dt.strftime("%d.%m.%Y %H:%M:%S%.3f")
+    table.with_columns(time).sink_csv(day_first)
+    padded = table.with_columns(pl.exclude("time").str.pad_start(11))
+    padded.sink_csv(aligned, separator=" ", quote_style="never")
+    return {"day-first dates": day_first, "aligned spaces": aligned}
+
+
 def main(gigabytes=1.0):
     with tempfile.TemporaryDirectory() as folder:
         csv, lake, parquet = (Path(folder, name) for name in ("rig.csv", "lake", "rig.parquet"))
@@ -41,11 +52,13 @@ def main(gigabytes=1.0):
         print(
             f"{machine()}\n{csv.stat().st_size / 1e9:.2f} GB, {rows:,} rows of {CHANNELS} channels"
         )
-        runs = {"Polars": [], "rainlake ingest": []}
+        files = {"rainlake ingest": csv} | respell(csv, folder)
+        runs = {name: [] for name in ("Polars", *files)}
         for _ in range(ROUNDS):  # in turns, so that noise hits both alike
             runs["Polars"].append(run_process(sys.executable, "-c", BARE, csv, parquet))
-            runs["rainlake ingest"].append(rainlake_process("ingest", csv, "--lake", lake))
-            rmtree(lake)
+            for name, file in files.items():
+                runs[name].append(rainlake_process("ingest", file, "--lake", lake))
+                rmtree(lake)
     seconds = {name: statistics.median(run.seconds for run in each) for name, each in runs.items()}
     for name, each in runs.items():
         ratio, memory = seconds[name] / seconds["Polars"], max(run.memory for run in each)

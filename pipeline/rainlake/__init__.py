@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from rainlake.counting.methods import simple_ranges as simple_ranges
     from rainlake.errors import RainlakeError as RainlakeError
     from rainlake.facade import Lake as Lake
+    from rainlake.facade import inspect as inspect
     from rainlake.life.crack.model import Crack as Crack
     from rainlake.life.editing.spectrum import Spectrum as Spectrum
     from rainlake.life.spectral.psd import Psd as Psd
@@ -48,6 +49,7 @@ _HOMES = {
     "charts": "report.charts",
     "equivalent_load": "life.stress.loads",
     "fit_curve": "life.stress.fit",
+    "inspect": "facade",
     "level_crossings": "counting.methods",
     "level_exceedance": "counting.methods",
     "lifetime_load": "life.stress.loads",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from rainlake.config.schema import Config
     from rainlake.ingest.batch import IngestSummary
+    from rainlake.ingest.inspect_file import Inspection
     from rainlake.life.editing.spectrum import Spectrum
     from rainlake.moments import Moment
     from rainlake.run.compact.job import CompactSummary
@@ -212,3 +213,23 @@ class Lake:
         from rainlake.lake.kept_config import kept_config
 
         return self._config() or kept_config(self._store)
+
+
+def inspect(file: Location, *, config: Location | None = None, **reading: Any) -> "Inspection":
+    """How a file would be read, and why. Nothing is stored.
+
+    Args:
+        config: A TOML file whose [ingest] table applies.
+        reading: The options of `rainlake ingest`, such as `timezone`.
+
+    Returns:
+        The file's `format`, a frame of its `channels`, and the reader's `notes`.
+    """
+    from pathlib import Path
+
+    from rainlake.config.schema import Config
+    from rainlake.ingest.inspect_file import inspect_file
+    from rainlake.lake.config_file import load_config
+
+    rules = load_config(str(config)) if config else Config()
+    return inspect_file(Path(file), rules.ingest.overridden(reading))

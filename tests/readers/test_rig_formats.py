@@ -293,18 +293,17 @@ def test_mts_tables_with_other_columns_stay_apart(tmp_path):
     assert "2 rows with other columns" in found.notes
 
 
-def test_mts_time_that_starts_again_needs_an_option(tmp_path):
+def test_mts_time_that_starts_again_follows_on(tmp_path):
     path = write_mts(tmp_path, mts_block([[0, 0, 9, 9]]))
-    with pytest.raises(DataError, match=r"steps back from 0\.75 s to 0 s"):
-        load(path)
+    assert seconds(load(path).times["Fx"]) == [*TIMES, TIMES[-1] + STEP]
     assert load(path, time_column="none").values["Fx"].tolist() == [*LOADS[0], 9]
 
 
-def test_mts_time_may_repeat_only_with_its_values(tmp_path):
+def test_mts_time_that_repeats_with_other_values_is_spread(tmp_path):
     again = [0, TIMES[-1], *LOADS[:, -1]]
     assert len(load(write_mts(tmp_path, mts_block([again]))).values["Fx"]) == 8
-    with pytest.raises(DataError, match=r"is 0\.75 s in rows with different values"):
-        load(write_mts(tmp_path, mts_block([[*again[:-1], 9]])))
+    found = load(write_mts(tmp_path, mts_block([[*again[:-1], 9]])))
+    assert seconds(found.times["Fx"]) == [*TIMES, TIMES[-1] + STEP / 2]
 
 
 def test_uff_keeps_histories_apart_and_leaves_spectra_out(tmp_path):

@@ -72,7 +72,7 @@ def test_keys_and_counters_are_left_out(write):
     columns = {"F": F, "year": 2026, "record": [1, 2, 3], "remark": "ok"}
     found = load(write(pd.DataFrame(columns, index=[5, 9, 11]), "year=2026"))
     assert list(found.values) == ["F"]
-    assert "'year', 'record', 'remark'" in found.notes
+    assert all(f"left out: '{name}'" in found.notes for name in ("year", "record", "remark"))
 
 
 def test_sample_types_and_missing_codes(write):
@@ -91,14 +91,13 @@ def test_sample_types_and_missing_codes(write):
     ("columns", "why"),
     [
         ({"big": [0, 1, 2**53 + 1]}, r"2\^53"),
-        ({"time": [0, None, 2]}, "some rows have no"),
-        ({"time": [0, np.nan, 2]}, "times are missing"),
-        ({"time": [0, 1, 2], "elapsed": [0, 1, 2]}, "--time-column"),
+        ({"time": [0, None, 2]}, "row 2: .* is not a time"),
+        ({"time": [0, np.nan, 2]}, "row 2: .* is not a time"),
         ({"time": [5e10, 6e10, 7e10]}, "--time-unit"),
-        ({"time": ["03/04/2026"] * 3}, "ISO"),
+        ({"time": ["03/04/2026"] * 3}, "--date-order"),
         ({"asset": ["a", "a", "b"]}, "several assets"),
         ({"channel": ["a"] * 3, "unit": ["N", "N", "kN"]}, "both N and kN"),
-        ({"time": np.full(3, "2026-10-25T02:30", "M8[s]")}, "clocks change"),
+        ({"time": np.full(3, "2026-10-25T02:30", "M8[s]")}, "occurs twice"),
     ],
 )
 def test_refusals(write, columns, why):

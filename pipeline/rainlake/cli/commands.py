@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option, Typer
 
 from rainlake.cli.fit import fit
+from rainlake.cli.inspect import inspect
 from rainlake.cli.messages import log, print_summary
 from rainlake.cli.options import (
     DEFAULT_LAKE,
@@ -242,7 +243,7 @@ def curves(
     print_curves(containing, form)
 
 
-for command in (report, status, check, remove, fit):
+for command in (inspect, report, status, check, remove, fit):
     app.command()(command)
 
 

@@ -39,6 +39,20 @@ _READING = {
     "delimiter": _text("CHAR", "What separates columns: a character, 'tab' or 'space'."),
     "encoding": _text("NAME", "The text encoding, such as cp1251."),
     "sheet": _text("NAME", "The sheet of a workbook."),
+    "header_row": Annotated[
+        int | None, Option(metavar="N", help="The line with the names, or 0 if there is none.")
+    ],
+    "first_row": Annotated[int | None, Option(metavar="N", help="The line where the data begin.")],
+    "columns": Annotated[
+        list[str] | None, Option(metavar="A,B", help="Read only these columns, by name or number.")
+    ],
+    "key": Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN", help="A column that tells series apart, or 'none'. May be repeated."
+        ),
+    ],
+    "restart": _text("continue|sort", "What to do with rows whose time goes back."),
     "missing": Annotated[
         list[str] | None,
         Option(metavar="CODE", help="A code for a missing sample, like -9999. May be repeated."),
@@ -48,7 +62,8 @@ _READING = {
 
 def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     """As `reads_files`, for a command whose tables have no times."""
-    return reads_files(command, without=("timezone", "time_column", "time_unit", "date_order"))
+    about_time = "timezone", "time_column", "time_unit", "date_order", "restart"
+    return reads_files(command, without=(*about_time, "key", "columns"))
 
 
 def reads_files(command: Callable[..., None], without: tuple[str, ...] = ()) -> Callable[..., None]:

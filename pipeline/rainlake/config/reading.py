@@ -1,11 +1,18 @@
 """What a user can say about a file. Each is a flag, and a key of [ingest]."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from rainlake.parameters import Parameters
+
+
+def _as_names(given: Any) -> Any:
+    return tuple(map(str, given)) if isinstance(given, list | tuple) else (str(given),)
+
+
+_Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 
 
 class ReadOptions(Parameters):
@@ -22,6 +29,16 @@ class ReadOptions(Parameters):
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    header_row: Annotated[int, Field(ge=0)] | None = None
+    """The line with the names, from 1. With 0 there is none."""
+    first_row: Annotated[int, Field(ge=1)] | None = None
+    """The line on which the data begin."""
+    columns: _Names = ()
+    """The names or numbers of the columns to read as channels. The default is all."""
+    key: _Names = ()
+    """The columns that say which series a row belongs to, or "none"."""
+    restart: Literal["continue", "sort"] | None = None
+    """What to do with rows whose time goes back."""
     missing: tuple[str | float, ...] = ()
     """Codes that stand for a missing sample, such as -9999."""
     state: tuple[str, ...] = ()

@@ -42,10 +42,7 @@ def read_channels(
     path: Path, channels: list[str], options: ReadOptions
 ) -> tuple[dict[str, Series], dict[str, str | None], bool]:
     """Each channel's samples, its unit, and whether the file has a clock."""
-    if path.is_dir():
-        raise UsageError(f"{path} is a folder. Name one file, or use `rainlake ingest`.")
-    if not path.is_file():
-        raise UsageError(f"There is no file at {path}. Check the name.")
+    check_is_file(path)
     pieces: dict[str, Pieces] = defaultdict(list)
     rows: dict[str, int] = defaultdict(int)
     aliases: dict[str, str] = {}
@@ -72,3 +69,10 @@ def read_channels(
         if missing := np.count_nonzero(np.isnan(series[name].values)):
             log.warning("%s: %d missing samples of %s are bridged.", path, missing, name)
     return {name: series[name] for name in pieces}, units, clock
+
+
+def check_is_file(path: Path) -> None:
+    if path.is_dir():
+        raise UsageError(f"{path} is a folder. Name one file, or use `rainlake ingest`.")
+    if not path.is_file():
+        raise UsageError(f"There is no file at {path}. Check the name.")

@@ -10,22 +10,21 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
-import numpy as np
 import xxhash
-from numpy.typing import NDArray
 
-from rainlake.clock import DAY, SECOND, time_text
+from rainlake.clock import SECOND, time_text
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
 from rainlake.ingest import timeline
+from rainlake.ingest.odd_times import OddTimes
 from rainlake.ingest.state_codes import StateCodes
 from rainlake.ingest.timeline import Content, group_key, has_clock
-from rainlake.ingest.versions import corrected_by, overlaps, same_but_for_zone
+from rainlake.ingest.versions import corrected_by, is_read_otherwise, overlaps, same_but_for_zone
 from rainlake.lake import paths
 from rainlake.lake.compacted import take_out
 from rainlake.lake.intake import Intake
 from rainlake.lake.ledger import digest
-from rainlake.lake.receipts import Group, Receipt, Receipts
+from rainlake.lake.receipts import READING, Group, Receipt, Receipts
 from rainlake.lake.signal_writer import SignalWriter, TooManyDays
 from rainlake.readers.detect import read_file
 from rainlake.readers.recording import Block, Note, Source
@@ -33,6 +32,10 @@ from rainlake.storage.store import Store, stamp_of
 from rainlake.wording import plural
 
 _SETTLE_SECONDS = 600
+_READ_OTHERWISE = (
+    "an older Rainlake read this file in another way, which was probably wrong. "
+    "`rainlake inspect` shows how it is read now"
+)
 
 
 @dataclass(frozen=True)
@@ -62,13 +65,15 @@ class FileIngest:
         self.path, self.options, self.note = path, options, note
         self.source = digest(str(path.resolve()))
         self.stamp, self.growing = _state_of(path)
-        self._has_future = False
+        self._odd_times = OddTimes(note)
 
     def run(self) -> int:
         """Returns the number of samples added."""
         same_path, options = self.receipts.from_source(self.source), self.options
         done = [r for r in same_path if (r.stamp, r.options) == (self.stamp, options.digest())]
-        if not options.replace and any(each.growing == self.growing for each in done):
+        if not options.replace and any(
+            r.growing == self.growing and r.reading == READING for r in done
+        ):
             return 0
         blocks = self._blocks(self.note)
         first = next(blocks)
@@ -89,6 +94,8 @@ class FileIngest:
             replaced = self._plainly_replaced(same_file, own, head, has_clock(first))
         if not replaced:
             earlier = grown or self._continued(head, has_clock(first), same_file)
+        if not options.replace:
+            self._refuse_other_reading(first, earlier, own)
         if earlier:
             receipt = replace(earlier, groups=dict(earlier.groups), files=list(earlier.files))
         else:
@@ -101,7 +108,7 @@ class FileIngest:
             receipt.name, receipt.source = self.path.name, self.source
             receipt.path, receipt.full_path = str(self.path), str(self.path.resolve())
             receipt.stamp, receipt.options, receipt.content = self.stamp, options.digest(), content
-            receipt.growing = self.growing
+            receipt.growing, receipt.reading = self.growing, READING
         try:
             files, samples = self._write(chain([first], blocks), receipt)
             if not earlier:
@@ -211,6 +218,11 @@ class FileIngest:
         ]
         if earlier := self._beginning_among(alike):
             return earlier
+        if any(
+            (r.stamp, r.options) == (self.stamp, self.options.digest()) and r.reading < READING
+            for r in same_file
+        ):
+            self._refuse(_READ_OTHERWISE)
         if any(each.source == self.source for each in alike):
             self._refuse("rows that were ingested from it have since changed")
         if same_file and (clock or start is None):
@@ -218,6 +230,18 @@ class FileIngest:
         if same_file:
             self.note("It was ingested before at another --start, and now stands twice.")
         return None
+
+    def _refuse_other_reading(
+        self, first: Block, earlier: Receipt | None, own: list[Receipt]
+    ) -> None:
+        """Rows that an older version read otherwise are neither taken again nor changed."""
+        for old in (each for each in own if each.reading < READING):
+            if old is earlier:
+                differs = first.stamps is not None
+            else:
+                differs = earlier is None and is_read_otherwise(old, first)
+            if differs:
+                self._refuse(_READ_OTHERWISE)
 
     def _beginning_among(self, receipts: list[Receipt]) -> Receipt | None:
         stops = {(key, group.rows) for each in receipts for key, group in each.groups.items()}
@@ -298,7 +322,7 @@ class FileIngest:
                 key = group_key(block)
                 content = contents.setdefault(key, Content())
                 known = taken[key].rows if key in taken else 0
-                new = timeline.rows_of(block, max(0, known - content.rows))
+                new = block.rows(max(0, known - content.rows))
                 content.add(block)
                 if not len(new):
                     continue
@@ -312,7 +336,7 @@ class FileIngest:
                 if start is None and not has_clock(new):
                     raise DataError(f"{self.path}: only some of its channels have a clock.")
                 times = timeline.times_of(new, row, start or 0, receipt.rate or 1.0)
-                self._note_future(times, row)
+                self._odd_times.check(new)
                 try:
                     writers[key].write(times, codes.channels(new), new.units)
                 except TooManyDays as error:
@@ -356,13 +380,6 @@ class FileIngest:
                     f"{self.path} would overlap {other.name}, which runs to "
                     f"{time_text(theirs.last_time)}. Give a later --start or another --asset."
                 )
-
-    def _note_future(self, times: NDArray, row: int) -> None:
-        if len(late := np.flatnonzero(times > time.time_ns() + 2 * DAY)) and not self._has_future:
-            when, self._has_future = time_text(times[late[0]]), True
-            self.note(
-                f"Data row {row + late[0] + 1:,} lies in the future, at {when}. Check its clock."
-            )
 
 
 def _counting(receipts: list[Receipt]) -> list[Receipt]:

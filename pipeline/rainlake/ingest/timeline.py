@@ -66,7 +66,9 @@ class Content:
 
     def add(self, block: Block) -> None:
         columns = [*block.channels.values()]
-        columns += [] if block.times is None else [block.times.view(np.int64)]
+        # Spread times may still move a little while their stamp gains rows.
+        times = block.times if block.stamps is None else block.stamps
+        columns += [] if times is None else [times.view(np.int64)]
         self._columns = self._columns or [xxhash.xxh3_64() for _ in columns]
         for state, column in zip(self._columns, columns, strict=True):
             state.update(np.ascontiguousarray(column).data)
@@ -83,15 +85,9 @@ class Content:
         return digest([state.hexdigest() for state in self._columns])
 
 
-def rows_of(block: Block, start: int, stop: int | None = None) -> Block:
-    channels = {name: values[start:stop] for name, values in block.channels.items()}
-    times = None if block.times is None else block.times[start:stop]
-    return Block(channels, times, block.units, block.labels)
-
-
 def head_digest(block: Block) -> str:
     content = Content()
-    content.add(rows_of(block, 0, 1))
+    content.add(block.rows(0, 1))
     return digest(group_key(block), content.digest())
 
 
@@ -107,6 +103,6 @@ def prefix_digests(
         for stop in sorted(
             n for group, n in stops if group == key and 0 < n - before <= len(block)
         ):
-            content.add(rows_of(block, content.rows - before, stop - before))
+            content.add(block.rows(content.rows - before, stop - before))
             yield key, stop, content.digest()
-        content.add(rows_of(block, content.rows - before))
+        content.add(block.rows(content.rows - before))

@@ -5,9 +5,14 @@ count beside what it corrects.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
 
 from rainlake.clock import DAY
+from rainlake.ingest import timeline
 from rainlake.lake.receipts import Group, Receipt
+from rainlake.readers.recording import Block
 
 
 def corrected_by(receipt: Receipt, others: Iterable[Receipt]) -> list[Receipt]:
@@ -34,6 +39,18 @@ def same_but_for_zone(receipt: Receipt, others: Iterable[Receipt]) -> list[Recei
 
     found = [r for r in others if not r.content and shape(r) == shape(receipt) and shift(r) < DAY]
     return found if len(found) == 1 else []
+
+
+def is_read_otherwise(old: Receipt, first: Block) -> bool:
+    """Whether a file that has grown since it was ingested now begins with other channels, with
+    another kind of time, or with the same row at another time."""
+    group = old.groups.get(timeline.group_key(first))
+    if group is None or (old.start is None) != timeline.has_clock(first):
+        return True
+    if old.start is not None:
+        return (old.rate is None) == (first.times is None)
+    then = np.array([group.first_time], "M8[ns]")
+    return timeline.head_digest(replace(first.rows(0, 1), times=then, stamps=None)) == old.head
 
 
 def overlaps(a: Group, b: Group) -> bool:

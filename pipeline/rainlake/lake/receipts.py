@@ -15,6 +15,9 @@ from rainlake.errors import DataError
 from rainlake.lake import paths
 from rainlake.storage.store import Store, write
 
+READING = 2
+"""Rises when a release reads some files otherwise. Each file is then compared once."""
+
 
 @dataclass
 class Group:
@@ -56,6 +59,8 @@ class Receipt:
     """Whether its rows were replaced, so that a copy of the file must not bring them back."""
     is_removed: bool = False
     """Whether a user removed its rows. Rows that the file gains later still count."""
+    reading: int = 1
+    """The READING under which its rows were last compared with the file."""
     ingested_ns: int | None = None
     withdrawn_ns: int | None = None
 

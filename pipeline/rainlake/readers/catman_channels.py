@@ -12,7 +12,6 @@ from rainlake.errors import DataError
 from rainlake.readers.channel_names import distinct, listing
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.stated_time import (
-    ForwardTimes,
     chosen_column,
     column_tick,
     tick_of,
@@ -64,7 +63,6 @@ class Group:
         self._channels, self._members, self._time = channels, members, time
         self._start, self._source = start, source
         self._step = next(filter(None, (channels[index].step for index in self.columns)), None)
-        self._forward = ForwardTimes(channels[self.columns[-1]].name)
         self._row = 0
 
     def block(self, columns: Sequence[NDArray]) -> Block:
@@ -96,7 +94,7 @@ class Group:
         times = elapsed(columns[-1], tick)
         opening = elapsed(channel.opening, tick) / np.timedelta64(1, "s")
         if not self._step or np.diff(opening).all():
-            return self._forward.check(times, columns[:-1])
+            return times
         # A text export rounds the time, at high rates to fewer digits than the step has.
         even = evenly_spaced(span, self._step, opening[0])
         rounding = np.diff(np.unique(opening)).min(initial=1.0)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from itertools import chain, count
 
+from rainlake.errors import DataError, nearest
 from rainlake.readers.recording import Note
 
 _COUNTER = re.compile(r"(rec(ord)?|row|sample|scan)[ _]?(no|nr|num|number|index)|record|row|index")
@@ -41,7 +42,22 @@ def note_left_out(names: Sequence[str], note: Note, advice: str = "") -> None:
         note(f"Left out as text, arrays, counters or keys: {listing(names)}.{advice}")
 
 
-def listing(names: Iterable[str]) -> str:
+def listing(names: Iterable[object]) -> str:
     quoted = [repr(name) for name in names]
     more = len(quoted) - _LISTED
     return ", ".join(quoted[:_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def split_names(given: Iterable[str], known: Container[str]) -> list[str]:
+    """Commas separate the names of --columns, unless a column has such a name."""
+    return [
+        name.strip() for text in given for name in ([text] if text in known else text.split(","))
+    ]
+
+
+def chosen_names(given: Iterable[str], known: Sequence[str]) -> list[str]:
+    """For a file of several tables, in which a column has no number."""
+    names = split_names(given, known)
+    for name in (each for each in names if each not in known):
+        raise DataError(f"there is no channel {name!r} for --columns. {nearest(name, known)}")
+    return names

@@ -2,7 +2,9 @@
 
 from collections.abc import Container, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 from rainlake.counting.samples import as_samples
 from rainlake.errors import DataError, UsageError
 from rainlake.readers.binary_file import check_width
-from rainlake.readers.channel_names import listing, unused
+from rainlake.readers.channel_names import chosen_names, listing, split_names, unused
 from rainlake.readers.formats import (
     arrow_ipc,
     bladed,
@@ -73,6 +75,7 @@ _READERS = (
     delimited,
 )
 _LAKE_COLUMNS = "time", "asset", "date"
+_LARGEST_SAMPLE = 1e300
 
 
 def read_file(source: Source) -> Iterator[Block]:
@@ -100,15 +103,24 @@ def is_companion(path: Path, among: Container[Path]) -> bool:
     return data is not None and data in among
 
 
-def _blocks(source: Source) -> Iterator[Block]:
-    with source.path.open("rb") as file:
+def format_name(path: Path) -> str:
+    return str(_reader_of(path).NAME)
+
+
+def _reader_of(path: Path) -> ModuleType:
+    with path.open("rb") as file:
         head = file.read(4096)
-    reader = next((each for each in _READERS if each.recognises(head, source.path)), None)
+    reader = next((each for each in _READERS if each.recognises(head, path)), None)
     if reader is None:
         raise DataError("this is no format that Rainlake reads. Export it as CSV.")
+    return reader
+
+
+def _blocks(source: Source) -> Iterator[Block]:
+    reader = _reader_of(source.path)
     normalise = _Normaliser(source)
     found, absent = False, dict.fromkeys(source.options.state)
-    for block in reader.read(source):
+    for block in _chosen(reader.read(source), source.options.columns):
         if block.channels and len(block):
             found = True
             absent = {name: None for name in absent if name not in block.labels}
@@ -117,6 +129,21 @@ def _blocks(source: Source) -> Iterator[Block]:
         raise DataError("there are no samples in it.")
     if absent:
         source.note(f"It has no column {listing(absent)} that --state could keep.")
+
+
+def _chosen(blocks: Iterator[Block], columns: tuple[str, ...]) -> Iterator[Block]:
+    """Applies --columns to the formats that are not tables. A table has applied it already."""
+    seen: dict[str, None] = {}
+    for block in blocks:
+        if columns and block.lines is None:
+            seen |= dict.fromkeys(block.channels)
+            wanted = split_names(columns, block.channels)
+            block = replace(
+                block, channels={n: v for n, v in block.channels.items() if n in wanted}
+            )
+        yield block
+    if seen:
+        chosen_names(columns, list(seen))
 
 
 class _Normaliser:
@@ -136,6 +163,7 @@ class _Normaliser:
         for name, (given, values) in zip(self._names(block), block.channels.items(), strict=True):
             try:
                 channels[name] = _floats(values, self._missing)
+                _check_size(channels[name], block)
             except DataError as error:
                 raise DataError(f"{given!r}: {error}") from None
             if given in block.labels:
@@ -145,7 +173,7 @@ class _Normaliser:
                     raise DataError(f"{name!r} is in both {first} and {unit}. Convert one of them.")
                 units[name] = unit
         times = None if block.times is None else np.ascontiguousarray(block.times)
-        return Block(channels, times, units, labels)
+        return replace(block, channels=channels, times=times, units=units, labels=labels)
 
     def _check_times(self, times: NDArray | None) -> None:
         if times is not None and np.isnat(times).any():
@@ -172,6 +200,21 @@ class _Normaliser:
         why = f"The name {name!r} is taken" if name.strip() else "A channel has no name"
         self._note(f"{why}, so it is called {new!r}.")
         return new
+
+
+def _check_size(values: NDArray, block: Block) -> None:
+    """The range between two such samples would overflow. They are codes, not measurements."""
+    if (
+        values.dtype == np.float32
+        or -_LARGEST_SAMPLE < values.min() <= values.max() < _LARGEST_SAMPLE
+    ):
+        return
+    for row in np.flatnonzero((np.abs(values) > _LARGEST_SAMPLE) & np.isfinite(values))[:1]:
+        where = "" if block.lines is None else f" in {block.place} {block.lines[row]}"
+        raise DataError(
+            f"{values[row]}{where} is past the limit of {_LARGEST_SAMPLE:g}. If it stands for a "
+            "missing sample, name it with --missing."
+        )
 
 
 def _numbers_among(codes: tuple[str | float, ...]) -> list[float]:

@@ -10,9 +10,11 @@ it, and leaves out the file's name, which the caller adds.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.config.reading import ReadOptions
@@ -20,10 +22,15 @@ from rainlake.config.reading import ReadOptions
 Note = Callable[[str], None]
 """Tells the user something that a reader decided or passed over, as one sentence."""
 
+_BY_ROW = "times", "lines", "stamps"
 MAX_COLUMNS = 10_000
 MAX_LINE_BYTES = 2**20
 BLOCK_SAMPLES = 2**22
 """About as many samples as a block should hold, over all its channels."""
+
+
+def _say_nothing(_: str) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,8 @@ class Source:
     note: Note
     growing: bool = False
     """Whether a logger may still be writing it, so that an unfinished last line must wait."""
+    tell: Note = _say_nothing
+    """Is told how the file is read where all is as expected. `rainlake inspect` shows that."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,38 @@ class Block:
     units: Mapping[str, str] = field(default_factory=dict)
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The labels that occur in each state channel. `states.label_value` gives their values."""
+    lines: NDArray | None = None
+    """The number of each row in a table, for messages. `place` is what a row is called there."""
+    place: str = "row"
+    stamps: NDArray | None = None
+    """The times as the file has them, if rows that share one were spread over it."""
+
+    def rows(self, start: int, stop: int | None = None) -> "Block":
+        own = {name: getattr(self, name) for name in _BY_ROW}
+        cut: dict[str, Any] = {
+            n: None if each is None else each[start:stop] for n, each in own.items()
+        }
+        return replace(
+            self, channels={n: each[start:stop] for n, each in self.channels.items()}, **cut
+        )
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())))
+
+
+def joined_blocks(blocks: Sequence[Block]) -> Block:
+    """Of one group."""
+    if len(blocks) == 1:
+        return blocks[0]
+    parts = {name: [getattr(each, name) for each in blocks] for name in _BY_ROW}
+    arrays: dict[str, Any] = {
+        n: np.concatenate(each) for n, each in parts.items() if each[0] is not None
+    }
+    channels = {
+        n: np.concatenate([each.channels[n] for each in blocks]) for n in blocks[0].channels
+    }
+    labels = {
+        n: list(dict.fromkeys(x for each in blocks for x in each.labels[n]))
+        for n in blocks[0].labels
+    }
+    return replace(blocks[-1], channels=channels, labels=labels, **arrays)

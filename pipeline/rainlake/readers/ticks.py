@@ -13,9 +13,8 @@ _UNIX_SECONDS = 6e8, 2.5e9  # 1989 to 2049: so narrow that no number fits in two
 def unix_unit(value: float) -> str | None:
     """The unit in which a number is a likely time since 1970, if there is one."""
     low, high = _UNIX_SECONDS
-    return next(
-        (unit for unit, tick in NANOSECONDS.items() if low < value * tick / SECOND < high), None
-    )
+    units = (unit for unit, tick in NANOSECONDS.items() if low < value * (tick / SECOND) < high)
+    return next(units, None)
 
 
 def elapsed(values: NDArray, tick: int = SECOND) -> NDArray:

@@ -36,7 +36,10 @@ _NEW_COLUMNS = {
         "excluded"
     ),
 }
-_DEFAULTS = "'typical' as unrecorded, prior_damage > 0 as has_prior_damage"
+_DEFAULTS = (
+    "'typical' as unrecorded, prior_damage > 0 as has_prior_damage, "
+    "map {}::map(varchar, varchar) as tags"
+)
 
 
 class Format1(Sources):

@@ -20,7 +20,7 @@ from rainlake.readers.arrays.columns import (
 )
 from rainlake.readers.arrays.variables import Load, Variable
 from rainlake.readers.binary_file import check_width, spans
-from rainlake.readers.channel_names import distinct, listing
+from rainlake.readers.channel_names import chosen_names, distinct, listing
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.table import arrow
 from rainlake.readers.ticks import evenly_spaced
@@ -71,8 +71,8 @@ def blocks(
     if unused := sorted(c.variable.path for c in clocks.difference(*tables)):
         source.note(f"Left out as times that fit no series: {listing(unused)}.")
     readers = []
-    for table in tables:
-        reader = _interpret(table, names, load, source)
+    for table, own in _with_chosen_columns(tables, names, source):
+        reader = _interpret(table, names, load, own)
         if (first := next(reader, None)) is None:
             continue
         reader = chain([first], reader)
@@ -163,6 +163,20 @@ def _tables(columns: Sequence[Column], clocks: set[Column]) -> list[list[Column]
         elif len(fitting) == 1 and clocks.issuperset(found[fitting[0]]):  # a group only for time
             found[key] = found[fitting[0]] + found[key]
     return list(found.values())
+
+
+def _with_chosen_columns(
+    tables: list[list[Column]], names: dict[Column, str], source: Source
+) -> Iterator[tuple[list[Column], Source]]:
+    """Among several tables, each gets its share of --columns."""
+    if len(tables) < 2 or not source.options.columns:
+        yield from ((table, source) for table in tables)
+        return
+    wanted = chosen_names(source.options.columns, list(names.values()))
+    for table in tables:
+        if own := tuple(names[column] for column in table if names.get(column) in wanted):
+            options = source.options.model_copy(update={"columns": own})
+            yield table, replace(source, options=options)
 
 
 def _interpret(

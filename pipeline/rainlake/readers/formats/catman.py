@@ -17,6 +17,7 @@ from rainlake.readers.catman_channels import OPENING_SAMPLES, Channel, groups
 from rainlake.readers.channel_names import listing
 from rainlake.readers.header_start import start_from_wall
 from rainlake.readers.recording import Block, Source
+from rainlake.readers.stated_time import with_settled_times
 
 NAME = "HBM catman binary"
 
@@ -63,6 +64,10 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
+    return with_settled_times(_read(source), source)
+
+
+def _read(source: Source) -> Iterator[Block]:
     source = replace(source, note=cache(source.note))
     with source.path.open("rb") as stream:
         file = BinaryFile(stream)

@@ -13,7 +13,7 @@ from rainlake.readers.catman_channels import OPENING_SAMPLES, Channel, groups
 from rainlake.readers.header_start import start_from_text
 from rainlake.readers.number_rows import Rows, Text, header_number, stray_text, text_and_rows
 from rainlake.readers.recording import Block, Source
-from rainlake.readers.stated_time import tick_of
+from rainlake.readers.stated_time import tick_of, with_settled_times
 from rainlake.readers.text.decoding import opening
 
 NAME = "HBM catman text"
@@ -30,6 +30,10 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
+    return with_settled_times(_read(source), source)
+
+
+def _read(source: Source) -> Iterator[Block]:
     source = replace(source, note=cache(source.note))
     with source.path.open("rb") as file:
         stated = _SEPARATOR.search(opening(file.read(4096)))

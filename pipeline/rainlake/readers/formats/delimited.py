@@ -4,10 +4,8 @@ A file passes through these modules in turn:
 
     text.decoding       bytes to chunks of whole UTF-8 lines
     text.layout         the first lines to a delimiter, a header and typed columns
-    table.time_column   which column is time, and how to read it
     text.rows           chunks to typed frames
-    text.local_time     wall-clock times to UTC
-    table.cells         frames to blocks
+    table.interpreter   columns to channels and times, as for every table
 """
 
 from collections.abc import Iterator

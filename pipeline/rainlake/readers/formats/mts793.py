@@ -16,11 +16,11 @@ from rainlake.readers.channel_names import distinct, listing, unused
 from rainlake.readers.number_rows import Rows, Text, header_number, stray_text, text_and_rows
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.stated_time import (
-    ForwardTimes,
     chosen_column,
     column_tick,
     tick_of,
     times_are_unwanted,
+    with_settled_times,
 )
 from rainlake.readers.text.decoding import opening
 from rainlake.readers.ticks import elapsed
@@ -48,7 +48,6 @@ class _Plan(NamedTuple):
 
     time: int | None
     channels: dict[str, int]
-    forward: ForwardTimes
 
 
 def recognises(head: bytes, path: Path) -> bool:
@@ -56,6 +55,10 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
+    return with_settled_times(_read(source), source)
+
+
+def _read(source: Source) -> Iterator[Block]:
     source = replace(source, note=cache(source.note))  # the file is read twice
     sizes: Counter[_Table] = Counter()
     for table, rows in _blocks(source):
@@ -64,14 +67,13 @@ def read(source: Source) -> Iterator[Block]:
     for table, rows in _blocks(source):
         if table not in plans:
             continue
-        time, channels, forward = plans[table]
+        time, channels = plans[table]
         values, filled = rows.numbers(len(table.names))
         samples, times = {name: values[index] for name, index in channels.items()}, None
         if time is not None:
             if len(empty := np.flatnonzero(~filled[time])):
                 raise DataError(f"line {rows.line + empty[0]} has no time. Correct the line.")
             times = elapsed(values[time], column_tick(table.units[time], source))
-            forward.check(times, list(samples.values()))
         units = {name: table.units[index] for name, index in channels.items()}
         yield Block(samples, times, units)
 
@@ -105,7 +107,7 @@ def _plans(sizes: Counter[_Table], source: Source) -> dict[_Table, _Plan]:
             taken.add(new)
             channels[new] = index
         check_width(len(taken))
-        plans[table] = _Plan(time, channels, ForwardTimes(table.names[time or 0]))
+        plans[table] = _Plan(time, channels)
     return plans
 
 

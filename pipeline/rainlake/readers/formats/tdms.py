@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -18,19 +17,26 @@ from rainlake.readers.complaints import refusing_complaints
 from rainlake.readers.formats import tdms_segments, tdms_waveform
 from rainlake.readers.formats.tdms_waveform import History, Waveform
 from rainlake.readers.recording import Block, Note, Source
-from rainlake.readers.table.typed_time import TimeConverter, find_time, hints_at_time
+from rainlake.readers.table.arrow import Typed, read_times
+from rainlake.readers.table.axes import TimeAxis
+from rainlake.readers.table.time_column import find_axes
+from rainlake.readers.text.layout import HEAD_LINES
 
 NAME = "NI TDMS"
 
 _LOGGERS = ["nptdms.reader", "nptdms.scaling", "nptdms.tdms_segment"]
 
 
-class _TimeChannel(NamedTuple):
-    channel: Any
-    convert: TimeConverter
+@dataclass(eq=False)
+class _TimeChannel:
+    """The channels that make up a time: mostly one."""
+
+    axis: TimeAxis
+    channels: list[Any]
 
     def times(self, rows: range) -> NDArray:
-        return self.convert(pa.array(self.channel[rows.start : rows.stop]))
+        values = (pa.array(channel[rows.start : rows.stop]) for channel in self.channels)
+        return read_times(self.axis, dict(zip(self.axis.columns, values, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -98,16 +104,19 @@ def _groups(
     names = {channel.name for stored in file.groups() for channel in stored.channels()}
     for stored in file.groups():
         usable = [c for c in stored.channels() if len(c) and c.dtype.kind in "iufbM"]
-        time = _time_channel(usable, names, source)
-        alike = defaultdict(list)
+        times = _time_channels(usable, names, source)
+        time, alike = next(iter(times), None), defaultdict(list)
         for channel in stored.channels():
-            if time and channel is time.channel:
+            if own := next(
+                (each for each in times if any(channel is c for c in each.channels)), None
+            ):
+                time = own
                 continue
             kind = channel.dtype.kind if len(channel) else "empty"
             if kind in ("f", "b") or (kind in ("i", "u") and not names_a_counter(channel.name)):
                 history = histories.get(channel.path, {})
                 tdms_waveform.check_same_scale(channel, history)
-                timed = time and len(channel) == len(time.channel)
+                timed = time and len(channel) == len(time.channels[0])
                 timing = (
                     time
                     if timed
@@ -121,34 +130,22 @@ def _groups(
     return groups
 
 
-def _time_channel(channels: list[Any], in_file: set[str], source: Source) -> _TimeChannel | None:
+def _time_channels(channels: list[Any], in_file: set[str], source: Source) -> list[_TimeChannel]:
     if not channels:
-        return None
-    options = source.options.model_copy(update={"timezone": None})  # all TDMS stamps are UTC
+        return []
+    options = source.options
     if options.time_column in in_file - {channel.name for channel in channels}:
         options = options.model_copy(update={"time_column": None})  # it is another group's
-    fields = [pa.field(c.name, _arrow_type(c), metadata={"unit": _unit(c)}) for c in channels]
-    field = find_time(pa.schema(fields), options)
-    stepped = any("wf_increment" in channel.properties for channel in channels)
-    if field is None and options.time_column is None and not stepped and len(channels) > 1:
-        likely = [
-            f for f, c in zip(fields, channels, strict=True) if hints_at_time(f) and _rises(c)
-        ]
-        if len(likely) == 1:
-            field = likely[0]
-            source.note(f"{field.name!r} rises and is taken as time. --time-column sets that.")
-    if field is None:
-        return None
-    return _TimeChannel(channels[fields.index(field)], TimeConverter(field, options, source.note))
-
-
-def _rises(channel: Any) -> bool:
-    blocks = (channel[max(span.start - 1, 0) : span.stop] for span in spans(len(channel), 1))
-    return len(channel) > 1 and all(np.all(block[1:] > block[:-1]) for block in blocks)
-
-
-def _arrow_type(channel: Any) -> pa.DataType:
-    return pa.timestamp("us") if channel.dtype.kind == "M" else pa.float64()
+    heads = [pa.array(channel[:HEAD_LINES]) for channel in channels]
+    heads = [pa.concat_arrays([h, pa.nulls(max(map(len, heads)) - len(h), h.type)]) for h in heads]
+    schema = pa.schema(
+        pa.field(channel.name, head.type, metadata={"unit": _unit(channel)})
+        for channel, head in zip(channels, heads, strict=True)
+    )
+    table = Typed(schema, [pa.record_batch(heads, schema)], replace(source, options=options))
+    has_step = any("wf_increment" in channel.properties for channel in channels)
+    axes = find_axes(table, [] if has_step else table.columns)
+    return [_TimeChannel(axis, [channels[each.index] for each in axis.columns]) for axis in axes]
 
 
 def _unit(channel: Any) -> str:

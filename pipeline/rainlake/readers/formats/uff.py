@@ -14,7 +14,7 @@ from rainlake.errors import DataError
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, label, spans
 from rainlake.readers.channel_names import distinct, listing
 from rainlake.readers.recording import MAX_LINE_BYTES, Block, Source
-from rainlake.readers.stated_time import ForwardTimes, tick_of, times_are_unwanted
+from rainlake.readers.stated_time import tick_of, times_are_unwanted, with_settled_times
 from rainlake.readers.ticks import elapsed, evenly_spaced
 
 NAME = "UFF 58"
@@ -49,6 +49,10 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
+    return with_settled_times(_read(source), source)
+
+
+def _read(source: Source) -> Iterator[Block]:
     with source.path.open("rb") as stream:
         histories, others = _contents(stream)
         if not histories:
@@ -60,7 +64,7 @@ def read(source: Source) -> Iterator[Block]:
         places = [history.place for history in histories]
         names = distinct([history.name for history in histories], source.note, places)
         for name, history in zip(names, histories, strict=True):
-            row, forward = 0, ForwardTimes(f"the time of {name}")
+            row = 0
             for table in (_binary_tables if history.record else _text_tables)(stream, history):
                 span = range(row, row := row + len(table[-1]))
                 if times_are_unwanted(source):
@@ -69,7 +73,7 @@ def read(source: Source) -> Iterator[Block]:
                     first, step = (each * (history.tick / SECOND) for each in history.spacing)
                     times = evenly_spaced(span, step, first)
                 else:
-                    times = forward.check(elapsed(table[0], history.tick), table[1:])
+                    times = elapsed(table[0], history.tick)
                 yield Block({name: table[-1]}, times, {name: history.unit})
 
 

@@ -1,127 +1,149 @@
-"""Arrow batches as blocks, for the formats that have typed columns."""
+"""A table of typed columns, as the interpreter sees it."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import chain
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError
-from rainlake.readers import states
 from rainlake.readers.binary_file import check_width
-from rainlake.readers.channel_names import distinct, names_a_counter, note_left_out
+from rainlake.readers.channel_names import distinct
 from rainlake.readers.recording import Block, Source
+from rainlake.readers.table.axes import TimeAxis
 from rainlake.readers.table.columns import as_floats, index_columns, is_numeric, unit_of
-from rainlake.readers.table.typed_time import TimeConverter, find_time, is_text
+from rainlake.readers.table.interpreter import interpret
+from rainlake.readers.table.model import AddTimes
+from rainlake.readers.text.cells import Kind, Missing, kind_of
+from rainlake.readers.text.layout import HEAD_LINES, Column
 
-_CHANNEL_COLUMNS = "channel", "channel_name", "channel_id", "sensor", "sensor_id", "signal", "tag"
+_KINDS = {
+    pa.types.is_timestamp: Kind.STAMP,
+    pa.types.is_date: Kind.DATE,
+    pa.types.is_time: Kind.TIME_OF_DAY,
+    pa.types.is_duration: Kind.DURATION,
+    pa.types.is_null: Kind.MISSING,
+    is_numeric: Kind.NUMBER,
+}
 
 
 def blocks(schema: pa.Schema, batches: Iterable[pa.RecordBatch], source: Source) -> Iterator[Block]:
-    """A wide table as one group, or a long one as a group for each channel."""
-    options, note = source.options, source.note
     check_width(len(schema) - 1)
-    keys = _key_columns(schema, source.path)
-    names = distinct(schema.names, note)
-    schema = pa.schema(field.with_name(name) for field, name in zip(schema, names, strict=True))
-    clock = find_time(schema, options)
-    label = _channel_column(schema)
-    roles = {field.name for field in (clock, label) if field}
-    kept = [name for name in names if name in options.state and name not in roles]
-    if label:
-        states.refuse_in_long_table([name for name in names if name in options.state])
-    roles.update(kept)
-    fields = [f for f in schema if _is_signal(f) and f.name not in roles and f.name not in keys]
-    unit = _named(schema, "unit", "units") if label and len(fields) == 1 else None
-    used = roles | {field.name for field in (unit, *fields) if field}
-    left_out = [name for name in names if name not in used]
-    batches = _of_one_asset((b.rename_columns(names) for b in batches if len(b)), schema)
-    first = list(islice(batches, 1))
-    texts = [n for n in left_out if is_text(schema.field(n).type) and n not in keys and not label]
-    few = [n for n in texts for b in first if states.has_few_values(b[n][:2000].to_pylist())]
-    note_left_out(left_out, note, states.offer(few))
-
-    convert = TimeConverter(clock, options, note) if clock else None
-    units = {field.name: unit_of(field) or "" for field in fields}
-    for batch in chain(first, batches):
-        times = convert(batch[clock.name]) if convert and clock else None
-        block = Block({field.name: _samples(batch[field.name]) for field in fields}, times, units)
-        if label is None:
-            yield states.with_states(block, {name: batch[name] for name in kept}, source)
-        else:
-            yield from _by_channel(block, batch[label.name], batch[unit.name] if unit else None)
+    table = Typed(schema, batches, source)
+    return interpret(table) if table.has_rows else iter(())
 
 
-def _named(schema: pa.Schema, *names: str) -> pa.Field | None:
-    return next((field for name in names for field in schema if field.name.lower() == name), None)
+def read_times(axis: TimeAxis, columns: Mapping[Column, pa.Array]) -> NDArray:
+    """For a format that keeps the time in channels of its own, and states no zone but UTC."""
+    cells = pl.DataFrame({column.key: _series(values) for column, values in columns.items()})
+    times, is_read, _ = axis.read(cells.with_row_index("line"))
+    if not is_read.all():
+        raise DataError(
+            f"some values of {axis.columns[0].label} are not times. Give another --time-column."
+        )
+    return times.view("M8[ns]" if axis.is_clock else "m8[ns]")
 
 
-def _key_columns(schema: pa.Schema, path: Path) -> set[str]:
-    """The columns of a pandas index, and those that Hive folders repeat."""
-    folders = path.absolute().parent.parts
-    partitions = {folder.partition("=")[0] for folder in folders if "=" in folder}
-    return partitions | index_columns(schema)
+class Typed:
+    place, joiner, first_line = "row", ".", 1
+    decimal: str | None = "."
+    judged_by: str | None = None
+
+    def __init__(
+        self, schema: pa.Schema, batches: Iterable[pa.RecordBatch], source: Source
+    ) -> None:
+        self.source, self._rest = replace(source, note=cache(source.note)), filter(len, batches)
+        self._first: list[pa.RecordBatch] = []
+        while sum(map(len, self._first)) < HEAD_LINES and (batch := next(self._rest, None)):
+            self._first.append(batch)
+        self.has_rows = bool(self._first)
+        self._start = pa.Table.from_batches(self._first, None if self._first else schema)[
+            :HEAD_LINES
+        ]
+        self._head = cache(lambda at: _series(self._start[at].combine_chunks()))
+        # Hive folders repeat their keys as columns.
+        folders = (
+            each.partition("=")[0] for each in source.path.absolute().parent.parts if "=" in each
+        )
+        indexes, names = {*folders, *index_columns(schema)}, distinct(schema.names, source.note)
+        self.columns: Sequence[Column] = [
+            Column(
+                at,
+                name,
+                unit_of(field) or "",
+                self._kind(at, field.type),
+                (),
+                True,
+                field.name in indexes,
+            )
+            for at, (name, field) in enumerate(zip(names, schema, strict=True))
+        ]
+
+    def head(self, column: Column) -> pl.Series:
+        return self._head(column.index)
+
+    def numbers(self, column: Column) -> NDArray:
+        if not self.head(column).dtype.is_numeric():
+            return np.full(len(self._start), np.nan)
+        return self.head(column).to_numpy().astype(np.float64)
+
+    def texts(self, column: Column) -> Iterator[pl.Series]:
+        yield self.head(column)
+        for batch in self._rest:  # these wait in memory, which only an unclear date costs
+            self._first.append(batch)
+            yield _series(batch[column.index])
+
+    def names(self, columns: Sequence[Column]) -> list[str]:
+        return [column.name for column in columns]
+
+    def frames(
+        self, numbers: Sequence[Column], others: Sequence[Column], add_times: AddTimes
+    ) -> Iterator[pl.DataFrame]:
+        row = 1
+        for batch in chain(self._first, self._rest):
+            columns = {"line": pl.Series(np.arange(row, row + len(batch)))}
+            columns |= {each.key: _series(batch[each.index]) for each in others}
+            columns |= {each.key: pl.Series(_samples(batch[each.index], each)) for each in numbers}
+            row += len(batch)
+            yield add_times(pl.DataFrame(columns))
+
+    def _kind(self, at: int, kind: pa.DataType) -> Kind:
+        if found := next((each for test, each in _KINDS.items() if test(kind)), None):
+            return found
+        if self._head(at).dtype != pl.String:
+            return Kind.TEXT
+        cells = self._head(at).drop_nulls()[:50]
+        counts = Counter(kind_of(cell.strip(), Missing(())) for cell in cells)
+        del counts[Kind.MISSING]
+        usual = counts.most_common(1)[0][0] if counts else Kind.TEXT
+        return Kind.TEXT if usual is Kind.NUMBER else usual  # its writer has called it text
 
 
-def _channel_column(schema: pa.Schema) -> pa.Field | None:
-    """The column that says which channel a row belongs to, if the table is long."""
-    beside_values = _named(schema, "value") is not None
-    names = (*_CHANNEL_COLUMNS, "variable", "name") if beside_values else _CHANNEL_COLUMNS
-    for field in filter(None, (_named(schema, name) for name in names)):
-        numbered = pa.types.is_integer(field.type) or pa.types.is_dictionary(field.type)
-        if is_text(field.type) or (numbered and (beside_values or field.name.endswith("_id"))):
-            return field
-    return None
+def _series(column: pa.Array) -> pl.Series:
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        return _series(column.dictionary_decode())
+    if pa.types.is_decimal(kind) or kind == pa.float16():
+        return pl.Series(as_floats(column.cast(pa.float32()) if kind == pa.float16() else column))
+    if pa.types.is_timestamp(kind) and kind.tz:  # Polars may not know the zone's name
+        return pl.Series(column.cast(pa.timestamp(kind.unit, "UTC")))
+    is_text = kind in (pa.string(), pa.large_string(), pa.string_view())
+    if is_text or any(test(kind) for test in _KINDS) or kind == pa.bool_():
+        return pl.Series(column).cast(str) if kind in (pa.bool_(), pa.null()) else pl.Series(column)
+    return pl.Series([None], dtype=pl.String).new_from_index(0, len(column))
 
 
-def _is_signal(field: pa.Field) -> bool:
-    counter = pa.types.is_integer(field.type) and names_a_counter(field.name)
-    return is_numeric(field.type) and not counter
-
-
-def _samples(column: pa.Array) -> NDArray:
+def _samples(column: pa.Array, own: Column) -> NDArray:
     """Of one type for one column type, whether or not the batch has nulls."""
     narrow = not pa.types.is_null(column.type) and column.type.bit_width <= 16
-    values = as_floats(column.cast(pa.float32()) if narrow else column)
+    try:
+        values = as_floats(column.cast(pa.float32()) if narrow else column)
+    except DataError as error:
+        raise DataError(f"{own.label}: {error}") from None
     single = narrow or column.type in (pa.float32(), pa.null())
     return values.astype(np.float32 if single else np.float64, copy=False)
-
-
-def _of_one_asset(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
-    """Rows of several assets would be counted as one history."""
-    field = _named(schema, "asset", "asset_id")
-    assets = set()
-    for batch in batches:
-        if field and not pa.types.is_floating(field.type):
-            assets.update(pc.unique(batch[field.name]).to_pylist())
-        if len(assets) > 1:
-            raise DataError("it holds rows of several assets. Write a file for each.")
-        yield batch
-
-
-def _by_channel(block: Block, labels: pa.Array, units: pa.Array | None) -> Iterator[Block]:
-    encoded = labels.cast(pa.string()).dictionary_encode()
-    if encoded.null_count:
-        raise DataError("some rows name no channel. Fill or remove them.")
-    check_width(len(encoded.dictionary))
-    codes = encoded.indices.to_numpy()
-    parts = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
-    for channel, rows in zip(encoded.dictionary.to_pylist(), parts, strict=True):
-        stated = _only_unit(channel, units.cast(pa.string()).take(rows)) if units else None
-        alone = len(block.channels) == 1
-        columns = {channel if alone else f"{channel}.{each}": each for each in block.channels}
-        yield Block(
-            {name: block.channels[column][rows] for name, column in columns.items()},
-            None if block.times is None else block.times[rows],
-            {name: stated or block.units[column] for name, column in columns.items()},
-        )
-
-
-def _only_unit(channel: str, units: pa.Array) -> str | None:
-    stated = [unit for unit in pc.unique(units).to_pylist() if unit]
-    if len(stated) > 1:
-        raise DataError(f"{channel!r} is in both {stated[0]} and {stated[1]}. Convert one of them.")
-    return stated[0] if stated else None

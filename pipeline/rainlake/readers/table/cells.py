@@ -1,142 +1,73 @@
-"""Picks a table's channels and yields them as blocks."""
+"""A table of text, as the interpreter sees it."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 import polars as pl
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError
-from rainlake.readers import states
-from rainlake.readers.recording import MAX_COLUMNS, Block
-from rainlake.readers.table.time_column import find_time, is_counter, is_named_time
-from rainlake.readers.text.cells import Kind
-from rainlake.readers.text.header import name_and_unit, unique
+from rainlake.readers.recording import Block
+from rainlake.readers.table.interpreter import interpret
+from rainlake.readers.table.model import AddTimes
+from rainlake.readers.text.cells import are_comments, cast_numbers
+from rainlake.readers.text.dialect import split_all
+from rainlake.readers.text.header import unique
 from rainlake.readers.text.layout import HEAD, Column
-from rainlake.readers.text.local_time import across_midnight, in_utc
-from rainlake.readers.text.rows import Rows
+from rainlake.readers.text.rows import Rows, lines_of
 from rainlake.readers.text.table import Table
-from rainlake.readers.text.times import TimeAxis, TimesOfDay
-
-_LABEL = re.compile(r"(?i)(channel|sensor|signal|gauge|tag|variable|name|kanal)([ _]?(name|id))?")
-_VALUE = re.compile(r"(?i)value|val|reading|wert|messwert")
-_UNIT = re.compile(r"(?i)units?|einheit")
 
 
 def blocks(table: Table) -> Iterator[Block]:
-    note, axis = table.source.note, find_time(table)
-    columns = [c for c in table.layout.columns if not axis or c not in axis.columns]
-    kept = [column for column in columns if column.name in table.source.options.state]
-    columns = [column for column in columns if column not in kept]
-    labels = _label_columns(columns, axis)
-    if labels:
-        states.refuse_in_long_table([column.name for column in kept])
-    channels = _channels([column for column in columns if column not in labels], axis, table)
-    if not channels and not kept:
-        raise DataError("no column holds samples. Check --delimiter and --time-column.")
-    names = unique([c.name or f"channel_{n}" for n, c in enumerate(channels + kept, 1)], note)
-    named = dict(zip(names, channels, strict=False))
-    named_states = dict(zip(names[len(channels) :], kept, strict=True))
-
-    frames: Iterable[pl.DataFrame] = Rows(table, channels, labels + kept, axis)
-    if isinstance(axis, TimesOfDay):
-        frames = across_midnight(frames)
-    elif axis and axis.is_clock:
-        frames = in_utc(frames, table.source.options.timezone)
-    if labels:
-        note(f"It is read as a long table, with the channels named in {labels[0].label}.")
-        yield from _long_blocks(frames, labels, named, axis)
-        return
-    units = {name: column.unit for name, column in named.items() if column.unit}
-    for frame in frames:
-        samples = {name: frame[column.key].to_numpy() for name, column in named.items()}
-        texts = {name: frame[column.key].to_arrow() for name, column in named_states.items()}
-        yield states.with_states(Block(samples, _times(frame, axis), units), texts, table.source)
+    return interpret(_Cells(table))
 
 
-def _times(frame: pl.DataFrame, axis: TimeAxis | None) -> NDArray | None:
-    if axis is None:
-        return None
-    return frame["time"].to_numpy().view("datetime64[ns]" if axis.is_clock else "timedelta64[ns]")
+class _Cells:
+    place, joiner = "line", "_"
 
+    def __init__(self, table: Table) -> None:
+        self._table, layout = table, table.layout
+        self.source, self.columns = table.source, layout.columns
+        self.decimal, self.first_line = layout.decimal, layout.first_line
+        self.judged_by = HEAD if layout.unseen_from else None
+        self._head = cache(lambda at: pl.Series(self.columns[at].sample, dtype=pl.String))
+        self._numbers = cache(
+            lambda at: cast_numbers(self._head(at), self.decimal, pl.Float64()).to_numpy()
+        )
 
-def _channels(columns: Sequence[Column], axis: TimeAxis | None, table: Table) -> list[Column]:
-    headed = any(column.name for column in columns)
-    channels: list[Column] = []
-    left_out: dict[str, list[Column]] = {}
-    for column in columns:
-        if column.kind not in (Kind.NUMBER, Kind.MISSING):
-            reason = "Columns that hold no numbers"
-            reason += f" in {HEAD}" if table.layout.unseen_from else ""
-        elif axis and is_named_time(column) and column.name.lower() != "t":
-            reason = "Further time columns"
-        elif (
-            len(columns) > 1
-            and (column.name or (headed and not column.index))
-            and is_counter(column)
+    def head(self, column: Column) -> pl.Series:
+        return self._head(column.index)
+
+    def numbers(self, column: Column) -> NDArray:
+        return self._numbers(column.index)
+
+    def texts(self, column: Column) -> Iterator[pl.Series]:
+        yield self.head(column)
+        for chunk in self._table.chunks() if self.judged_by else ():
+            lines = lines_of(chunk).filter(~are_comments(pl.col("text")))["text"]
+            lines = pl.concat([lines.gather_every(50), lines.tail(1)])  # a date lasts for many rows
+            yield split_all(lines, self._table.layout.delimiter).list.get(
+                column.index, null_on_oob=True
+            )
+
+    def names(self, columns: Sequence[Column]) -> list[str]:
+        return unique(
+            [c.name or f"channel_{n}" for n, c in enumerate(columns, 1)], self.source.note
+        )
+
+    def frames(
+        self, numbers: Sequence[Column], others: Sequence[Column], add_times: AddTimes
+    ) -> Iterator[pl.DataFrame]:
+        for column in numbers:
+            self._check_digits(column)
+        return iter(Rows(self._table, numbers, others, add_times))
+
+    def _check_digits(self, column: Column) -> None:
+        for cell in (
+            each for each in column.sample if len(each) > 15 and each.lstrip("+-").isdecimal()
         ):
-            reason = "Record counters"
-        else:
-            channels.append(column)
-            continue
-        left_out.setdefault(reason, []).append(column)
-    for reason, found in left_out.items():
-        texts = [column for column in found if column.kind is Kind.TEXT and column.name]
-        advice = states.offer(c.name for c in texts if states.has_few_values(c.sample))
-        table.source.note(f"{reason} are left out: {', '.join(c.label for c in found)}.{advice}")
-    return channels
-
-
-def _label_columns(columns: Sequence[Column], axis: TimeAxis | None) -> list[Column]:
-    """Of a long table, the column that names the channels, and then any that gives their units."""
-    has_value = any(_VALUE.fullmatch(column.name) for column in columns)
-    moments = list(zip(*(column.sample for column in axis.columns), strict=True)) if axis else []
-
-    def tells_rows_apart(column: Column) -> bool:
-        pairs = set(zip(moments, column.sample, strict=False))
-        return len(pairs) == len(moments) >= 1.5 * len(set(moments)) > 0
-
-    named = [c for c in columns if _LABEL.fullmatch(c.name)]
-    texts = [c for c in columns if c.kind is Kind.TEXT]
-    # Under such a name, numbers may be samples, unless they are a few whole ones.
-    named = [c for c in named if c in texts or all(map(str.isdecimal, c.sample))]
-    found = [c for c in named if has_value or (axis and c in texts and len(columns) == 2)]
-    found += [c for c in texts if tells_rows_apart(c)]
-    return [found[0], *[c for c in columns if _UNIT.fullmatch(c.name)][:1]] if found else []
-
-
-def _long_blocks(
-    frames: Iterable[pl.DataFrame],
-    labels: Sequence[Column],
-    values: dict[str, Column],
-    axis: TimeAxis | None,
-) -> Iterator[Block]:
-    label, seen = labels[0], dict[str, str]()
-    for frame in frames:
-        for rows in frame.partition_by(label.key):
-            title, line = rows[label.key][0], rows["line"][0]
-            if not title:
-                raise DataError(f"line {line} has no channel in {label.label}. Mend the line.")
-            name, unit = name_and_unit(title)
-            for column in labels[1:]:
-                stated = rows.filter(pl.col(column.key) != "").unique(
-                    column.key, maintain_order=True
-                )
-                for line, unit in stated.select("line", column.key).rows():
-                    _check_unit(seen, name, unit, line)
-            _check_unit(seen, name, unit, line)
-            if len(seen) > MAX_COLUMNS:
+            if len(cell) < 21 and int(cell) != int(float(cell)):
                 raise DataError(
-                    f"{label.label} names more than the limit of {MAX_COLUMNS:,} channels. "
-                    "Export fewer."
+                    f"{cell} in {column.label}: integers beyond ±2^53 lose digits as floats. "
+                    "Subtract an offset, or leave the column out with --columns."
                 )
-            named = {name if len(values) == 1 else f"{name}_{k}": c for k, c in values.items()}
-            samples = {key: rows[column.key].to_numpy() for key, column in named.items()}
-            units = {key: each for key, c in named.items() if (each := c.unit or seen[name])}
-            yield Block(samples, _times(rows, axis), units)
-
-
-def _check_unit(seen: dict[str, str], name: str, unit: str, line: int) -> None:
-    seen[name] = seen.get(name) or unit
-    if unit and unit != seen[name]:
-        raise DataError(f"line {line}: {name!r} changes from {seen[name]} to {unit}. Use one unit.")

@@ -1,210 +1,191 @@
-"""Decides which column is time and how to read it, or asks."""
+"""Decides which columns are time, by their kind, name, unit and behaviour, or asks."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
 
 from rainlake.errors import DataError, nearest
-from rainlake.readers.text.cells import DATE, STAMP, Kind, are_comments, cast_numbers, shown
-from rainlake.readers.text.dialect import split_all
-from rainlake.readers.text.layout import Column, Layout
-from rainlake.readers.text.rows import lines_of
-from rainlake.readers.text.table import Table
-from rainlake.readers.text.times import (
-    DAY,
-    Counts,
-    Stamps,
-    TimeAxis,
-    TimesOfDay,
+from rainlake.readers.table import time_words as words
+from rainlake.readers.table.axes import TimeAxis
+from rainlake.readers.table.behaviour import is_counter, is_even, rises, steps_of
+from rainlake.readers.table.model import Table
+from rainlake.readers.table.time_reading import (
+    SPREADSHEET_DAYS,
+    axis_from,
+    calendar_axis,
+    first_cell,
 )
+from rainlake.readers.text.cells import Kind
+from rainlake.readers.text.layout import Column
 from rainlake.readers.ticks import unix_unit
 
-_UNITS = {
-    "d": "d|days?",
-    "h": "h|hrs?|hours?",
-    "min": "mins?|minutes?",
-    "s": "s|secs?|seconds?|sek|sekunden",
-    "ms": "ms|msecs?|millis|milliseconds?",
-    "us": "[uµμ]s|[uµμ]secs?|micros|microseconds?",
-    "ns": "ns|nanoseconds?",
-}
-_NAME = re.compile(
-    r"(?i)(?:(?:elapsed|relative|rel|test|total|running|unix|epoch|utc|date)[ _/]?)?"
-    r"(?:t|time|time[ _]?stamp|elapsed|epoch|zeit|zeitstempel|temps|tiempo|tempo|tijd|tid|seconds)"
-    rf"(?:(?:[ _/,]+|\sin\s)(?:(?P<unit>{'|'.join(_UNITS.values())})|utc|local))?"
-)
-_SPREADSHEET_DAYS = 32_874, 54_789  # 1990 to 2049
-_DATED = Kind.STAMP, Kind.DATE, Kind.TIME_OF_DAY
+_DATED = Kind.STAMP, Kind.DATE, Kind.TIME_OF_DAY, Kind.DURATION
 
 
-def find_time(table: Table) -> TimeAxis | None:
-    wanted, columns = table.source.options.time_column, table.layout.columns
+def find_axes(table: Table, chosen: Sequence[Column]) -> list[TimeAxis]:
+    """None, one for the whole table, or one for each group of channels in the order of columns.
+
+    Without `chosen` columns, time must show in a type or a name.
+    """
+    wanted = table.source.options.time_column
     if wanted is not None and wanted.lower() == "none":
-        return None
-    column = _asked_for(wanted, columns) if wanted else _evident(table)
-    if column is None:
-        return None
-    if column.kind is Kind.NUMBER:
-        return _counts(column, table)
-    if column.kind not in _DATED:
-        raise DataError(
-            f"line {table.layout.first_line}: {shown(column.sample[0])} in {column.label} is no "
-            "time that Rainlake reads. Write it like 2026-03-01 12:00:00, or give --time-column."
-        )
-    parts: dict[Kind, Column] = {column.kind: column}
-    for other in sorted(columns, key=lambda each: abs(each.index - column.index)):
-        parts.setdefault(other.kind, other)
-    if column.kind is Kind.STAMP:
-        return Stamps([column], _date_order(column, table))
-    if Kind.DATE not in parts:
-        table.source.note(f"There is no date, so {column.label} is taken as time since midnight.")
-        return TimesOfDay([column])
-    pair = [parts[kind] for kind in (Kind.DATE, Kind.TIME_OF_DAY) if kind in parts]
-    return Stamps(pair, _date_order(pair[0], table))
+        return []
+    if wanted:
+        return [axis_from(table, column_called(table, wanted, "--time-column"))]
+    column = _by_kind_or_name(table)
+    has_date = column is not None and column.kind in (Kind.STAMP, Kind.DATE)
+    if not has_date and (axis := calendar_axis(table)):
+        return [axis]
+    if (column := column or _by_behaviour(table, chosen)) is None:
+        return []
+    return [axis_from(table, each) for each in _with_siblings(table, column)]
 
 
-def is_named_time(column: Column) -> bool:
-    """T may as well be a temperature, which a unit or a capital among other times tells."""
-    if column.name.lower() == "t" and (column.unit or column.index):
-        return _unit_called(column.unit) is not None or (column.name, column.unit) == ("t", "")
-    return bool(_NAME.fullmatch(column.name))
-
-
-def sample_values(column: Column, layout: Layout) -> NDArray:
-    return cast_numbers(pl.Series(column.sample), layout.decimal, pl.Float64()).to_numpy()
-
-
-def _asked_for(wanted: str, columns: Sequence[Column]) -> Column:
+def column_called(table: Table, wanted: str, option: str) -> Column:
+    columns = table.columns
     for column in columns:
-        if wanted in (
-            column.name,
-            *(f"{column.name} {a}{column.unit}{b}" for a, b in ("()", "[]")),
-        ):
+        titles = (f"{column.name} {a}{column.unit}{b}" for a, b in ("()", "[]"))
+        if wanted in (column.name, *titles):
             return column
     if wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
         return columns[int(wanted) - 1]
     names = [column.name or str(column.index + 1) for column in columns]
-    raise DataError(f"there is no column {wanted!r} for --time-column. {nearest(wanted, names)}")
+    raise DataError(f"there is no column {wanted!r} for {option}. {nearest(wanted, names)}")
 
 
-def _evident(table: Table) -> Column | None:
-    layout = table.layout
-    named = [column for column in layout.columns if is_named_time(column)]
-    dated = [column for column in layout.columns if column.kind in _DATED]
-    clocks = [c for c in dated if c.kind is not Kind.DATE and len(set(c.sample)) > 1]
-    ranked = [*(c for c in named if c in clocks), *clocks, *named, *dated]
-    if not ranked:
-        return _unnamed(table)
-    column = ranked[0]
-    if any(c.name == column.name != "" and c.sample != column.sample for c in named):
-        raise DataError(
-            f"several columns are called {column.label}, and their times differ. Save each group "
-            "of channels as a file, or give the number of the one for all with --time-column."
-        )
-    if column.name.lower() == "t" and not column.unit and column.kind is Kind.NUMBER:
-        with np.errstate(all="ignore"):
-            if (np.diff(sample_values(column, layout)) < 0).any():
-                raise _may_be_time(column, layout)
-    return column
+def is_further_time(table: Table, column: Column) -> bool:
+    """Whether a column of numbers beside the time says nothing but the time again."""
+    if words.is_named_time(column):
+        return column.name.lower() != "t"
+    if words.calendar_field(column):
+        return {"year", "day"} <= set(map(words.calendar_field, table.columns))
+    is_date = words.is_named_date(column) and _is_spreadsheet_date(table, column)
+    return is_date or _counts_time(table, column)
 
 
-def _unnamed(table: Table) -> Column | None:
-    """The first column, if it can hardly be anything but time."""
-    layout, column = table.layout, table.layout.columns[0]
-    if column.kind is not Kind.NUMBER or len(layout.columns) < 2:
-        return None
-    values = sample_values(column, layout)
-    values = values[np.isfinite(values) & (np.abs(values) < 1e19)]
-    steps = np.diff(values)
-    if not len(steps) or (steps < 0).any() or (steps > 0).mean() < 0.9:
-        return None
-    even = len(steps) >= 4 and np.ptp(steps) <= 0.02 * steps.mean()
-    if table.source.options.time_unit:
-        return column
-    if column.name:
-        if even and not is_counter(column):
-            table.source.note(
-                f"{column.label} is read as a channel. If it is time, give --time-column."
-            )
-        return None
-    if is_counter(column) and any(other.name for other in layout.columns):
-        return None
-    # Whole steps may as well be row numbers or milliseconds.
-    if not (even and (steps.mean() < 0.99 or unix_unit(values[0]))):
-        raise _may_be_time(column, layout)
-    table.source.note("Column 1 rises evenly, so it is time. If not, give --time-column none.")
-    return column
+def _by_kind_or_name(table: Table) -> Column | None:
+    named = [column for column in table.columns if words.is_named_time(column)]
+    dated = [column for column in table.columns if column.kind in _DATED]
+    clocks = [c for c in dated if c.kind is not Kind.DATE and table.head(c).n_unique() > 1]
+    filled = [column for column in named if column.kind is not Kind.MISSING]
+    for column in (*(c for c in named if c in clocks), *clocks, *filled, *dated, *named):
+        is_bare_t = column.name.lower() == "t" and not column.unit and column.kind is Kind.NUMBER
+        if not is_bare_t or _may_be_sorted(table, column):
+            return column
+        if column.name == "t":
+            raise _may_be_time(table, column)
+    return None
 
 
-def is_counter(column: Column) -> bool:
-    """Whether it numbers the rows."""
-    names = r"(?i)|#|n[or]?\.?|id|i|idx|index|(rec|record|row|sample|scan)([ _]?(no|nr|number)\.?)?"
-    if not re.fullmatch(names, column.name) or not all(map(str.isdecimal, column.sample)):
-        return False
-    steps = np.diff([float(cell) for cell in column.sample])
-    return bool(2 * np.count_nonzero(steps == 1) >= len(steps))
-
-
-def _may_be_time(column: Column, layout: Layout) -> DataError:
-    return DataError(
-        f"line {layout.first_line}: {column.label} ({', '.join(column.sample[:3])}, ...) may be "
-        f"time or a channel. Give --time-column {column.index + 1} or --time-column none."
+def _may_be_sorted(table: Table, column: Column) -> bool:
+    steps = steps_of(table, column)
+    return (
+        bool((steps >= 0).all()) or rises(steps) or is_even(np.diff(np.sort(table.numbers(column))))
     )
 
 
-def _unit_called(text: str) -> str | None:
-    return next((unit for unit, names in _UNITS.items() if re.fullmatch(names, text, re.I)), None)
-
-
-def _counts(column: Column, table: Table) -> Counts:
-    layout, note = table.layout, table.source.note
-    first = float(sample_values(column, layout)[0])
-    match = _NAME.fullmatch(column.name)
-    stated = column.unit.strip("-") or (match and match["unit"]) or ""
-    unit = table.source.options.time_unit or _unit_called(stated) or unix_unit(first)
-    serial = _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]
-    if unit is None:
-        if stated or serial or abs(first) > 1e7:
-            raise DataError(
-                f"line {layout.first_line}: the unit of {shown(column.sample[0])} in "
-                f"{column.label} is unclear. Give --time-unit, which is d for spreadsheet dates."
+def _by_behaviour(table: Table, chosen: Sequence[Column]) -> Column | None:
+    numbers = [column for column in table.columns if column.kind is Kind.NUMBER]
+    if len(table.columns) < 2 or not chosen:
+        return None
+    for column in numbers:
+        if _counts_time(table, column):
+            table.source.note(
+                f"{column.label} rises like a clock, so it is time. If not, give --time-column."
             )
-        note(f"The times in {column.label} are taken as seconds. If not, give --time-unit.")
-    elif unit == unix_unit(first):
-        note(f"The times in {column.label} are taken as Unix time in {unit}.")
-        return Counts([column], unit, layout.decimal, epoch=0)
-    elif unit == "d" and serial:
-        note(f"The times in {column.label} are taken as spreadsheet dates.")
-        return Counts([column], unit, layout.decimal, epoch=-25_569 * DAY, local=True)
-    return Counts([column], unit or "s", layout.decimal)
+            return column
+    for column in (each for each in numbers if words.is_named_date(each)):
+        if _is_spreadsheet_date(table, column) or _has_digits_of_a_date(table, column):
+            return column
+    return _first_column(table, chosen[0]) if len(chosen) > 1 and chosen[0] in numbers else None
 
 
-def _date_order(column: Column, table: Table) -> str:
-    match = next(filter(None, (re.match(STAMP, cell) for cell in column.sample)))
-    if len(match["first"]) == 4 and match["first"].isdigit():
-        return "ymd"
-    if order := table.source.options.date_order:
-        return order
-    if match["first"].isalpha():
-        return "mdy"
-    full_year = len(match["third"]) == 4
-    if match["second"].isalpha() and full_year:
-        return "dmy"
-    for chunk in table.chunks():  # the first day above 12 may be far down
-        lines = lines_of(chunk).filter(~are_comments(pl.col("text")))["text"]
-        cells = split_all(lines, table.layout.delimiter)
-        dates = cells.list.get(column.index, null_on_oob=True).str.extract(r"^(\S+)").unique()
-        parts = dates.str.extract_groups(f"^{DATE}").struct.unnest().cast(pl.Int32, strict=False)
-        if (parts["second"] > 12).any():
-            return "mdy"
-        if (parts["first"] > 12).any():
-            if full_year:
-                return "dmy"
-            break  # 25/03/04 may start with its year
-    raise DataError(
-        f"line {table.layout.first_line}: the order of day, month and year in {shown(match[0])} "
-        "is unclear. Give --date-order dmy, mdy or ymd."
+def _counts_time(table: Table, column: Column) -> bool:
+    """It rises, and its name, its unit or the size of its numbers is that of a time."""
+    values, has_hint = table.numbers(column), words.hints_at_time(column)
+    if not (has_hint or (not column.unit and len(values) > 2 and unix_unit(values[0]))):
+        return False
+    steps = steps_of(table, column)
+    # A rise time or a period may go up and down, and so may a load that is large in its unit.
+    return rises(steps) and (bool((steps >= 0).all()) or (has_hint and is_even(steps[steps > 0])))
+
+
+def _is_spreadsheet_date(table: Table, column: Column) -> bool:
+    low, high = SPREADSHEET_DAYS
+    return bool(
+        ((values := table.numbers(column)) > low).all()
+        and (values < high).all()
+        and (steps_of(table, column) >= 0).all()
+    )
+
+
+def _has_digits_of_a_date(table: Table, column: Column) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?", first_cell(table, column)))
+
+
+def _first_column(table: Table, column: Column) -> Column | None:
+    """The first column, if it can hardly be anything but time."""
+    steps, note = steps_of(table, column), table.source.note
+    if not len(steps) or (steps < 0).any() or (steps > 0).mean() < 0.9:
+        return None
+    if table.source.options.time_unit:
+        return column
+    # Whole steps may as well be row numbers or milliseconds.
+    is_time = is_even(steps) and steps.mean() < 0.99 and not column.unit
+    is_named = column.name and not (column.is_typed and column.name == "channel_1")
+    if is_named and not is_time:
+        return None
+    if is_counter(table, column) and any(other.name for other in table.columns):
+        return None
+    if not is_time:
+        raise _may_be_time(table, column)
+    title = column.label if column.name else f"Column {column.index + 1}"
+    note(f"{title} rises evenly, so it is time. If not, give --time-column none.")
+    return column
+
+
+def _with_siblings(table: Table, column: Column) -> list[Column]:
+    """All time columns, if each has channels of its own beside it and their times differ."""
+
+    def stem(each: Column) -> str:
+        return re.sub(r"[\W\d_]", "", each.name.lower())
+
+    def is_sibling(other: Column) -> bool:
+        if other.kind is not column.kind or not (other.name or other.kind in _DATED):
+            return False
+        is_time = (
+            other.kind is Kind.STAMP or words.is_named_time(other) or _counts_time(table, other)
+        )
+        return stem(other) == stem(column) or (is_time and stem(other)[:4] == stem(column)[:4])
+
+    found = [each for each in table.columns if each is column or is_sibling(each)]
+    if all(table.head(each).equals(table.head(column)) for each in found):
+        return [column]
+    places = [each.index for each in found]
+    ends = [*places[1:], table.columns[-1].index + 1]
+    samples = [
+        each.index for each in table.columns if each.kind is Kind.NUMBER and each not in found
+    ]
+    if (
+        all(any(a < at < b for at in samples) for a, b in zip(places, ends, strict=True))
+        and min(samples) > places[0]
+    ):
+        table.source.note("Each of its time columns gives the times of the channels after it.")
+        return found
+    if len({stem(each) for each in found}) == 1 and any(
+        places[0] < at < places[-1] for at in samples
+    ):
+        raise DataError(
+            f"several columns are called like {column.label}, and their times differ. Ingest each "
+            "group with --columns and --time-column, or give one --time-column for all."
+        )
+    return [column]
+
+
+def _may_be_time(table: Table, column: Column) -> DataError:
+    cells = ", ".join(table.head(column)[:3].cast(str).fill_null(""))
+    return DataError(
+        f"{table.place} {table.first_line}: {column.label} ({cells}, ...) may be time or a "
+        f"channel. Give --time-column {column.index + 1} or --time-column none."
     )

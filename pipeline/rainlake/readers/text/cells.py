@@ -6,19 +6,10 @@ from functools import cached_property
 
 import polars as pl
 
+from rainlake.readers.text.stamps import shape_kind
+
 _COMMENT = r'^\s*"?(?:[#%!]|//)'
 _SPREADSHEET_ERROR = r'^\s*"?#(?:N/[AD]|NV|[A-Z/0]+[!?]|##+[,;\t])'
-
-DATE = (
-    r"(?P<first>[0-9]{1,4}|[a-z]{3,9})[-/. ] ?(?P<second>[0-9]{1,2}|[a-z]{3,9})"
-    r"[-/., ] ?(?P<third>[0-9]{4}|[0-9]{1,2})\.?"
-)
-TIME_OF_DAY = (
-    r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])"
-    r"(?::(?P<seconds>[0-5][0-9])(?:[.,](?P<fraction>[0-9]+))?)?\s*(?P<half>[ap]m)?"
-    r"\s*(?P<zone>z|utc|gmt)?\s*(?P<offset>[+-][0-9]{2}(?::?[0-9]{2})?)?"
-)
-STAMP = rf"(?i)^{DATE}(?:(?:t|_|,?\s+){TIME_OF_DAY})?$"
 
 _MISSING = (
     *("", "nan", "+nan", "-nan", "-nan(ind)", "1.#qnan", "-1.#ind", "na", "n/a", "null", "none"),
@@ -43,6 +34,7 @@ class Kind(Enum):
     STAMP = auto()
     DATE = auto()
     TIME_OF_DAY = auto()
+    DURATION = auto()
     TEXT = auto()
     MISSING = auto()
 
@@ -51,13 +43,13 @@ class Kind(Enum):
         return self not in (Kind.TEXT, Kind.MISSING)
 
 
-_KINDS = [
-    (re.compile(NUMBER["."]), Kind.NUMBER),
-    (re.compile(NUMBER[","]), Kind.NUMBER),
-    (re.compile(rf"(?i)^(?![a-z]+\W+[a-z]){DATE}$"), Kind.DATE),
-    (re.compile(rf"(?i)^{TIME_OF_DAY}$"), Kind.TIME_OF_DAY),
-    (re.compile(rf"(?i)(?=.*:){STAMP.removeprefix('(?i)')}"), Kind.STAMP),
-]
+_NUMBERS = re.compile(NUMBER["."]), re.compile(NUMBER[","])
+_TIMES = {
+    "stamp": Kind.STAMP,
+    "date": Kind.DATE,
+    "time of day": Kind.TIME_OF_DAY,
+    "duration": Kind.DURATION,
+}
 
 
 class Missing:
@@ -84,7 +76,9 @@ def are_comments(lines: pl.Expr) -> pl.Expr:
 def kind_of(cell: str, missing: Missing) -> Kind:
     if cell.lower() in missing.words:
         return Kind.MISSING
-    return next((kind for pattern, kind in _KINDS if pattern.match(cell)), Kind.TEXT)
+    if any(pattern.match(cell) for pattern in _NUMBERS):
+        return Kind.NUMBER
+    return _TIMES.get(shape_kind(cell) or "", Kind.TEXT)
 
 
 def plain_numbers(cells: pl.Series, decimal: str | None) -> pl.Series:

@@ -1,6 +1,7 @@
 """Finds what separates cells and what marks decimals, and splits lines into cells."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import polars as pl
@@ -16,7 +17,7 @@ Line = tuple[int, str]
 
 _NAMED = {"tab": "\t", r"\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _LONE = ";"  # serves a table of one column, as it is part of no number
-_WORD = r'"[^"]*"|\S+'
+_WORD = r'"[^"]*"|[0-9]+:[0-9:.,]+ [AaPp][Mm]\b|\S+'
 _QUOTED = r'^"\s*(.*?)\s*"$'
 
 
@@ -57,6 +58,46 @@ def find_delimiter(lines: Sequence[Line], options: ReadOptions) -> str:
         return delimiter
     missing = Missing(options.missing)
     lines = [line for line in lines if line[1].strip() and not is_comment(line[1])]
+    usual = _by_counting(lines, options, missing)
+    if usual == _LONE and options.decimal == ",":
+        return usual
+    # A title, or a remark with another delimiter in it, must not outvote a table that makes sense.
+    others = (
+        each
+        for each in f"\t;|,{SPACES}"
+        if each != usual and any(each in text for _, text in lines[-3:])
+    )
+    return max((usual, *others), key=lambda each: _sense(lines, each, missing))
+
+
+def _sense(lines: Sequence[Line], delimiter: str, missing: Missing) -> int:
+    """One point each for a header that fits, a time that parses, and rows of nothing but values."""
+    rows = [[kind_of(cell, missing) for cell in split(text, delimiter)] for _, text in lines[:120]]
+    widths = Counter(len(row) for row in rows if any(kind.is_value for kind in row))
+    if not widths:
+        return -1
+    # The settings above a short table may outnumber its rows.
+    likely = {widths.most_common(1)[0][0]} | {w for w in [len(rows[-1])] if widths[w] > 2}
+    return max(_points(rows, width) for width in likely)
+
+
+def _points(rows: list[list[Kind]], width: int) -> int:
+    data = [row for row in rows if len(row) == width and any(kind.is_value for kind in row)]
+    above = rows[: rows.index(data[0])]
+    has_header = any(
+        len(row) == width
+        and set(row) <= {Kind.TEXT, Kind.MISSING}
+        and row.count(Kind.TEXT) >= min(2, width)
+        for row in above[-3:]
+    )
+    middle = data[len(data) // 2]
+    has_time = Kind.STAMP in middle or {Kind.DATE, Kind.TIME_OF_DAY} <= set(middle)
+    is_plain = Kind.TEXT not in middle and len(data) > (len(rows) - len(above)) / 2
+    return has_header + has_time + is_plain
+
+
+def _by_counting(lines: Sequence[Line], options: ReadOptions, missing: Missing) -> str:
+    """The delimiter that parts the most lines into values."""
     sample = [text for _, text in lines if re.search("[0-9]", text)]
     sample = sample[:: len(sample) // 40 + 1]
 

@@ -12,12 +12,13 @@ from rainlake.readers.text.dialect import SPACES, Line, split
 
 _BRACKETED = r"(?:\((?P<round>.*)\)|\[(?P<square>.*)\])"
 _SYMBOL = (
-    r"(?:[kMGmµμunc]?(?:N|Nm|Pa|m|s|g|V|A|W|Hz|ε|E|e|strain|bar)|(?i:secs?|seconds?|volts?|"
+    r"(?:[kMGmµμunc]?(?:cycles|N|Nm|Pa|m|s|g|V|A|W|Hz|ε|E|e|strain|bar)|(?i:secs?|seconds?|volts?|"
     r"microstrain|deg ?[CF]?|rad|rpm|psi|ksi|lbf?|kips?|in|ft|min|utc)|°[CF]?|[-%1hKC])"
 )
 _UNIT = re.compile(
     rf"{_BRACKETED}|{_SYMBOL}(?:[-/*·. ]{_SYMBOL}|\^?[23²³])*|(?i:[dmyhs:./ -]{{8,}})"
 )
+_REMARK = re.compile(r"(?i)(comments?|remarks?|notes?|events?|markers?|kommentar|bemerkung)")
 _TIME = re.compile(r"(?i)(t|time|zeit|timestamp|date)\b")
 
 
@@ -54,31 +55,51 @@ def find_header(above: Sequence[Line], delimiter: str, kinds: Sequence[Kind], us
         comment = is_comment(text) and not text.startswith(f"#{delimiter.strip() or '#'}")
         cells = _titles(text.lstrip("#%!/ ") if comment else text, delimiter, kinds)
         filled = [index for index, cell in enumerate(cells) if cell]
+        # Rows may leave off a last column of remarks.
+        while filled and filled[-1] >= len(kinds) and _REMARK.fullmatch(cells[filled[-1]]):
+            cells = cells[: filled.pop()]
         fits = bool(filled) and len(cells) >= used and filled[-1] < len(kinds)
         if comment:
             if fits and _names_columns(cells, delimiter):
                 rows.append((number, cells))
-        elif fits and (len(filled) > 1 or filled[-1] == used - 1):
+        elif fits and (len(filled) > 1 or filled[-1] == used - 1 or (filled[0] and not rows)):
             rows.append((number, cells))
         elif not rows and len(filled) > 1 and used > 1 and delimiter != SPACES:
             raise DataError(
                 f"line {number}, {shown(text)}, has {len(cells)} cells, but the rows below have "
-                f"{len(kinds)}. Mend it, start it with # if it is no header, or give --delimiter."
+                f"{len(kinds)}. Correct it, or give --header-row or --delimiter."
             )
         elif rows:
             break
     return _choose(rows) if rows else Header()
 
 
+def header_in(lines: Sequence[Line], number: int, delimiter: str, kinds: Sequence[Kind]) -> Header:
+    """For --header-row: that line has the names, and one of the next may have the units."""
+    rows = [
+        (n, _titles(text.lstrip("#%!/ ") if is_comment(text) else text, delimiter, kinds))
+        for n, text in lines
+        if n >= number
+    ]
+    if not number:
+        return Header()
+    if not rows or rows[0][0] != number:
+        raise DataError(f"line {number} is no line of names above the data. Check --header-row.")
+    return _choose([*(row for row in reversed(rows[1:]) if _are_units(row[1])), rows[0]], last=True)
+
+
 def _titles(text: str, delimiter: str, kinds: Sequence[Kind]) -> list[str]:
     cells = split(text, delimiter)
-    if delimiter != SPACES:
+    if delimiter != SPACES and (len(cells) > 1 or len(kinds) == 1 or "  " not in text.strip()):
         return cells
+    cells = split(text, SPACES) if delimiter != SPACES else cells  # aligned above rows with tabs
     with_units = re.findall(r"\S+(?:\s+(?:\([^)]*\)|\[[^]]*\]))?", text)
     ways = [cells, with_units, re.split(r"\s{2,}", text.strip())]
     if tuple(kinds[:2]) == (Kind.DATE, Kind.TIME_OF_DAY):  # perhaps under one title
         ways += [["date", *way] for way in ways]
-    return next((way for way in ways if len(way) == len(kinds)), cells)
+    if text[:2].isspace() and _are_units(cells):  # the time has no unit
+        ways.append(["", *cells])
+    return next((way for way in ways if len(way) == len(kinds)), split(text, delimiter))
 
 
 def _names_columns(cells: list[str], delimiter: str) -> bool:
@@ -94,7 +115,7 @@ def _are_units(cells: list[str]) -> bool:
     return 2 * known >= len(filled) and not _TIME.match(cells[0])
 
 
-def _choose(rows: list[tuple[int, list[str]]]) -> Header:
+def _choose(rows: list[tuple[int, list[str]]], *, last: bool = False) -> Header:
     """The names are in the lowest row that holds neither units nor figures, if there is one."""
     missing = Missing(())
 
@@ -105,7 +126,7 @@ def _choose(rows: list[tuple[int, list[str]]]) -> Header:
         units, timed = _are_units(cells), bool(_TIME.fullmatch(name_and_unit(cells[0])[0]))
         return units, figures, not timed, -index if units else index
 
-    chosen = min(range(len(rows)), key=demerit)
+    chosen = len(rows) - 1 if last else min(range(len(rows)), key=demerit)
     number, titles = rows[chosen]
     names, units = zip(*map(name_and_unit, titles), strict=True)
     for unit_line, cells in reversed(rows[:chosen]):

@@ -9,8 +9,8 @@ from rainlake.errors import DataError
 from rainlake.readers.recording import MAX_COLUMNS, Source
 from rainlake.readers.text.cells import Kind, Missing, is_comment, kind_of, shown
 from rainlake.readers.text.decoding import Chunk
-from rainlake.readers.text.dialect import Line, find_decimal, find_delimiter, split
-from rainlake.readers.text.header import Header, find_header
+from rainlake.readers.text.dialect import SPACES, Line, find_decimal, find_delimiter, split
+from rainlake.readers.text.header import Header, find_header, header_in
 from rainlake.wording import plural
 
 HEAD_LINES = 2000
@@ -22,14 +22,17 @@ KnownHeader = Callable[[Sequence[Line]], Header]
 """For a format with a fixed header: picks it from the first lines. The data follow it."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     index: int
     name: str
     unit: str
     kind: Kind
     sample: Sequence[str]
-    """Its cells in the first rows."""
+    """Its cells in the first rows, if they are text."""
+    is_typed: bool = False
+    is_index: bool = False
+    """Whether its writer has marked it as a key of the rows."""
 
     @property
     def key(self) -> str:
@@ -55,6 +58,8 @@ class Layout:
     """The lines above the data, which a restarted logger writes again."""
     unseen_from: int | None
     """The first line that had no part in the layout, if the file goes on so far."""
+    has_remarks: bool
+    """Whether the header names a last column that most rows leave off."""
 
 
 @dataclass(frozen=True)
@@ -88,10 +93,16 @@ def _layout(
     lines = head[max(header.lines) :] if header else _unwrapped(head)
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1])):  # Excel's hint
         options, lines = options.overridden({"delimiter": declared[1]}), lines[1:]
-    delimiter = find_delimiter(lines, options)
-    rows = _rows(lines, delimiter, missing)
+    start = options.first_row or (options.header_row or 0) + 1
+    delimiter = find_delimiter(
+        [line for line in lines if line[0] >= (options.header_row or start)], options
+    )
+    rows = _rows([line for line in lines if line[0] >= start], delimiter, missing)
+    rows = _without_settings_beside(
+        rows if header or start > 1 else _below_settings(rows), options.columns
+    )
     kinds = _usual_kinds(rows)
-    first_line = rows[0].number if header else _first_data_line(rows, kinds)
+    first_line = rows[0].number if header or options.first_row else _first_data_line(rows, kinds)
 
     data = [row for row in rows if row.number >= first_line and _is_like(row, kinds)]
     if not data:
@@ -99,7 +110,13 @@ def _layout(
     samples = list(zip(*(_padded(row.cells, len(kinds)) for row in data), strict=False))
     used = max(index + 1 for index, cells in enumerate(samples[: len(kinds)]) if any(cells))
     above = [(n, text) for n, text in lines if n < first_line and text.strip(delimiter + " \t")]
+    if header is None and options.header_row is not None:
+        header = header_in(above, options.header_row, delimiter, kinds)
     header = header or find_header(above, delimiter, kinds, used)
+    named = f"The names are in line {header.lines[0]}" if header.lines else "There is no header"
+    source.tell(
+        f"The delimiter is {delimiter!r}. {named}, and the data begin in line {first_line}."
+    )
     if titles := [(n, text) for n, text in above if n not in header.lines]:
         source.note(
             f"Passed over {plural(len(titles), 'line')} above the table, "
@@ -117,8 +134,19 @@ def _layout(
     numbers = [_numbers_in(data, c.index) for c in columns if c.kind is Kind.NUMBER]
     decimal = find_decimal(numbers, delimiter, options)
     preamble = frozenset(text.strip() for number, text in head if number < first_line)
+    has_remarks = delimiter != SPACES and any(
+        any(split(text, delimiter)[len(kinds) :]) for n, text in above if n in header.lines
+    )
     return Layout(
-        delimiter, decimal, missing, columns, len(kinds), first_line, preamble, unseen_from
+        delimiter,
+        decimal,
+        missing,
+        columns,
+        len(kinds),
+        first_line,
+        preamble,
+        unseen_from,
+        has_remarks,
     )
 
 
@@ -162,6 +190,31 @@ def _rows(lines: Sequence[Line], delimiter: str, missing: Missing) -> list[_Row]
     return rows
 
 
+def _below_settings(rows: list[_Row]) -> list[_Row]:
+    """Lines such as "Gain,2.5" above a header may outnumber the rows of a short table."""
+    for at, row in enumerate(rows[:-2]):
+        if row.kinds[0] is not Kind.TEXT:
+            return rows
+        if not row.values and all(each.kinds[0].is_value for each in rows[at + 1 : at + 3]):
+            return rows[at:]
+    return rows
+
+
+def _without_settings_beside(rows: list[_Row], chosen: Sequence[str]) -> list[_Row]:
+    """With --columns by number, other columns that mix words and numbers count as empty."""
+    numbers = [part.strip() for each in chosen for part in each.split(",")]
+    if not (rows and numbers and all(map(str.isdecimal, numbers))):
+        return rows
+    data = rows[len(rows) // 2 :] if len(rows) > 40 else rows[1:]
+    for at in set(range(max(len(row.cells) for row in rows))) - {int(each) - 1 for each in numbers}:
+        if len(
+            {row.kinds[at] for row in data if at < len(row.kinds)} - {Kind.TEXT, Kind.MISSING}
+        ) != 1 or any(at < len(row.kinds) and not row.kinds[at].is_value for row in data):
+            for row in (each for each in rows if at < len(each.cells)):
+                row.cells[at], row.kinds[at] = "", Kind.MISSING
+    return rows
+
+
 def _usual_kinds(rows: Sequence[_Row]) -> list[Kind]:
     """What the columns hold, in the rows of the width that has the most values."""
     widths = Counter[int]()
@@ -198,22 +251,30 @@ def _is_like(row: _Row, kinds: Sequence[Kind]) -> bool:
         return False
     found = [kind for kind, _ in pairs]
     if found[0] is Kind.MISSING:
-        return Kind.TEXT not in found and len(row.cells) >= len(kinds)
+        is_title = not row.values and Kind.TEXT in row.kinds
+        return Kind.TEXT not in found and len(row.cells) >= len(kinds) and not is_title
     return found[0] is pairs[0][1] or pairs[0] == (Kind.DATE, Kind.STAMP)
 
 
 def _first_data_line(rows: Sequence[_Row], kinds: Sequence[Kind]) -> int:
     """That of the first sound row, or of damaged rows just above it, which are no titles."""
     needed = max(index + 1 for index, kind in enumerate(kinds) if kind.is_value)
-    first, under_names = None, False
+    first, under_names, under_remarks = None, False, False
     for row in rows:
         pairs = zip(row.kinds, kinds, strict=False)
         bad = sum(found is Kind.TEXT and usual.is_value for found, usual in pairs)
         like = _is_like(row, kinds)
-        if like and not bad and len(row.cells) >= needed and not any(row.cells[len(kinds) :]):
+        if (
+            like
+            and not bad
+            and len(row.cells) >= needed
+            and not any(k.is_value for k in row.kinds[len(kinds) :])
+            and (under_remarks or not any(row.cells[len(kinds) :]))
+        ):
             return first or row.number
         damaged = (like and row.values >= bad) or _is_garbled(row, under_names)
         first = (first or row.number) if damaged else None
+        under_remarks = not row.values and len(row.cells) > len(kinds)
         under_names = len(row.cells) == len(kinds) and not row.values and all(row.cells[:needed])
     return first or next(row.number for row in rows if row.values)
 

@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from rainlake.errors import DataError
 from rainlake.readers.text.cells import Kind, are_comments, cast_numbers, kind_of, shown
 from rainlake.readers.text.decoding import Chunk, count_bytes
-from rainlake.readers.text.dialect import split, split_all
+from rainlake.readers.text.dialect import SPACES, split, split_all
 from rainlake.readers.text.layout import HEAD_LIMIT, Column, Layout
 from rainlake.readers.text.table import Table
-from rainlake.readers.text.times import TimeAxis
 from rainlake.wording import plural
 
 MAX_FOOTER_LINES = 50
@@ -27,12 +27,13 @@ def lines_of(chunk: Chunk) -> pl.DataFrame:
 
 @dataclass
 class Rows:
-    """A table's frames. Each has the column line, the wanted columns by key, and the axis's."""
+    """A table's frames. Each has the column line, the wanted columns by key, and its times."""
 
     table: Table
     numbers: Sequence[Column]
     texts: Sequence[Column] = ()
-    axis: TimeAxis | None = None
+    add_times: Callable[[pl.DataFrame], pl.DataFrame] = lambda frame: frame
+    """It raises DataError for a cell that is no time."""
     _passed: Counter[str] = field(default_factory=Counter)
     _first_passed: dict[str, int] = field(default_factory=dict)
     _footer: list[tuple[int, str]] = field(default_factory=list)
@@ -62,6 +63,8 @@ class Rows:
         layout, data = self.table.layout, chunk.data
         if layout.columns[0].kind is Kind.TEXT and re.search(rb"(?m)^\s*[#%!/]", data):
             return None
+        if layout.delimiter == SPACES:
+            data = _single_spaced(data)
         floats = {column.key for column in self.numbers}
         keys = [f"column_{index + 1}" for index in range(layout.width)]
         try:
@@ -77,11 +80,11 @@ class Rows:
         if not _is_faithful(frame, data, layout):
             return None
         frame = frame.with_row_index("line", chunk.line)
-        if self.axis:
-            frame = frame.hstack(self.axis.parse(frame))
-            if frame["time"].has_nulls():
-                return None
-        return frame.with_columns(pl.col(column.key).str.strip_chars() for column in self.texts)
+        words = [column.key for column in self.texts if column.kind is not Kind.STAMP]
+        try:
+            return self.add_times(frame.with_columns(pl.col(words).str.strip_chars()))
+        except DataError:
+            return None
 
     def _tolerant(self, chunk: Chunk) -> pl.DataFrame:
         layout = self.table.layout
@@ -98,14 +101,7 @@ class Rows:
         )
         rows = self._without_footer(rows)
         _check_widths(rows, layout)
-        if self.axis:
-            rows = rows.hstack(self.axis.parse(rows))
-            if (bad := rows.filter(pl.col("time").is_null())).height:
-                cells = " ".join(bad[column.key][0] or "" for column in self.axis.columns)
-                raise DataError(
-                    f"line {bad['line'][0]}: {shown(cells)} in {self.axis.columns[0].label} is no "
-                    f"time like those above. Mend the line, or give {self.axis.remedy}."
-                )
+        rows = self.add_times(rows)
         return rows.with_columns(self._floats(rows, column) for column in self.numbers)
 
     def _pass_over(self, rows: pl.DataFrame, which: pl.Expr, noun: str) -> pl.DataFrame:
@@ -128,6 +124,15 @@ class Rows:
             & ~cell.str.contains(r"(?i)^[-+]?inf(inity)?$|^\pL{3,9}[-/. ][0-9]+[-/., ] ?[0-9]{2}")
             & ~cell.str.to_lowercase().is_in(list(layout.missing.words))
         ).fill_null(True)
+        # A logger that starts again writes its banner with another time.
+        banners = [re.sub("[0-9]+", "0", each) for each in layout.preamble]
+        is_banner = pl.col("text").str.strip_chars().str.replace_all("[0-9]+", "0").is_in(banners)
+        if rows.select(words.any()).item():
+            rows = self._pass_over(
+                rows,
+                words & is_banner & pl.col("text").str.contains(r"\pL{3}"),
+                "repeated header line",
+            )
         data, prose = rows.filter(~words), rows.filter(words).select("line", "text")
         self._footer += prose.head(MAX_FOOTER_LINES + 1).rows()
         if self._footer:
@@ -137,8 +142,8 @@ class Rows:
             if (data["line"] > line).any():
                 raise DataError(
                     f"line {line}: {shown(text)} is no row of data, yet the table goes on. Start "
-                    "the line with # if it is a comment, or name a missing sample with --missing."
-                    + limit
+                    "the line with # if it is a comment, name a missing sample with --missing, "
+                    "or choose the table with --first-row or --columns." + limit
                 )
             if len(self._footer) > MAX_FOOTER_LINES:
                 raise DataError(
@@ -163,10 +168,24 @@ class Rows:
             return values
         line, cell = bad.row(0)
         option = "--decimal" if kind_of(cell, layout.missing) is Kind.NUMBER else "--missing"
+        other = f"--first-row {line + 1}" if line == layout.first_line else "--columns"
         raise DataError(
-            f"line {line}: {shown(cell)} in {column.label} is no number like those above. "
-            f"Mend the cell, or say what it means with {option}."
+            f"line {line}: {shown(cell)} in {column.label} is not a number. "
+            f"Correct the cell, say what it means with {option}, or give {other}."
         )
+
+
+def _single_spaced(data: bytes) -> bytes:
+    """Aligned columns with one blank between them, and none at the ends of a line."""
+    if b'"' in data:
+        return data
+    codes = np.frombuffer(data.replace(b"\t", b" ") if b"\t" in data else data, np.uint8)
+    keep = codes != ord(" ")
+    keep[1:] |= codes[:-1] > ord(" ")  # a blank stays if it follows a cell
+    codes = codes if keep.all() else codes[keep]
+    ends = np.flatnonzero(codes <= ord("\r"))
+    trailing = ends[codes[ends - 1] == ord(" ")] - 1
+    return (np.delete(codes, trailing) if len(trailing) else codes).tobytes()
 
 
 def _is_faithful(frame: pl.DataFrame, data: bytes, layout: Layout) -> bool:
@@ -200,7 +219,9 @@ def _needed_cells(layout: Layout) -> int:
 
 def _check_widths(rows: pl.DataFrame, layout: Layout) -> None:
     cells, width = pl.col("cells").list, len(layout.columns)
-    surplus = cells.slice(width).list.join("") != ""
+    surplus = cells.slice(width + layout.has_remarks).list.join("") != ""
+    if layout.has_remarks:  # a number there comes from a decimal comma, and is no remark
+        surplus |= cells.get(width, null_on_oob=True).str.contains(r"^[0-9]+$").fill_null(False)
     bad = rows.select("line", "text", "cells").filter(
         (cells.len() < _needed_cells(layout)) | surplus
     )
@@ -208,7 +229,7 @@ def _check_widths(rows: pl.DataFrame, layout: Layout) -> None:
         line, text, found = bad.row(0)
         raise DataError(
             f"line {line}: {shown(text)} has {plural(len(found), 'cell')}, but the table has "
-            f"{plural(width, 'column')}. Mend the line, or give --delimiter."
+            f"{plural(width, 'column')}. Correct the line, or give --delimiter or --first-row."
         )
 
 
