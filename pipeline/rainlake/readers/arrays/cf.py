@@ -11,7 +11,6 @@ from rainlake.clock import DAY, SECOND
 from rainlake.errors import DataError
 from rainlake.readers.arrays.variables import Variable
 from rainlake.readers.recording import Source
-from rainlake.readers.table.typed_time import in_utc
 from rainlake.readers.ticks import after, elapsed
 
 _TICKS = {
@@ -92,7 +91,7 @@ def times(variable: Variable, values: NDArray, source: Source) -> NDArray:
     start = _reference(match, calendar)
     if not match["zone"].strip() and source.options.timezone and 0 < start < 2**63:
         local = pa.array([start], pa.timestamp("ns"))
-        start = int(in_utc(local, source.options.timezone).view(np.int64)[0])
+        start = int(_in_utc(local, source.options.timezone).view(np.int64)[0])
     first = int(values[0])  # taken out, since the reference may be 2,000 years ago
     wide = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
     return after(start + first * tick, elapsed(wide - first, tick))
@@ -113,3 +112,20 @@ def _reference(match: re.Match, calendar: str) -> int:
     )
     minutes = 60 * int(match["h"] or 0) + int(match["min"] or 0) - ahead
     return days * DAY + minutes * 60 * SECOND + round(float(match["s"] or 0) * SECOND)
+
+
+def _in_utc(stamps: pa.Array, timezone: str | None) -> NDArray:
+    """datetime64[ns] from timestamps. Those without a zone are in `timezone`, or else UTC."""
+    times = np.asarray(stamps.cast(pa.timestamp("ns", "UTC")))
+    if not timezone or stamps.type.tz:
+        return times
+    import polars as pl  # it has its own zone database, where Arrow needs the system's
+
+    zoned = pl.Series(times).dt.replace_time_zone(timezone, ambiguous="null", non_existent="null")
+    if zoned.has_nulls():
+        wall = times[zoned.is_null().arg_true()[0]].astype("M8[s]")
+        raise DataError(
+            f"the clocks change at one of its times ({wall} in {timezone}). "
+            "Store the times in UTC, or give a --timezone without summer time."
+        )
+    return zoned.dt.epoch("ns").to_numpy().view("M8[ns]")
