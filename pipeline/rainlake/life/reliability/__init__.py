@@ -1,0 +1,1 @@
+"""The probability of fatigue failure, and what an inspection changes."""

@@ -1,0 +1,98 @@
+"""The uncertainties of a fatigue assessment, and what an inspection can find."""
+
+from datetime import date
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from rainlake.errors import nearest
+from rainlake.parameters import Flag, NonNegative, Parameters, Positive
+
+DETECTION_CURVES = {"good": (0.40, 1.43), "normal": (0.45, 0.90), "poor": (1.16, 0.90)}
+"""X0 in mm and b, for eddy current or magnetic particle inspection.
+
+Seen only in third-party code, which cites table 11-1 of DNV-RP-C210.
+"""
+
+_UNCERTAINTIES = {
+    "miner_cov": "the coefficient of variation of the Miner sum at failure",
+    "stress_cov": "the coefficient of variation of the stress",
+    "log_life_std": "the standard deviation of log10 N about the S-N curve",
+}
+_INSPECTION = ("detection", "initial_depth_mm", "critical_depth_mm")
+
+
+def _known_detection(value: Any) -> Any:
+    """Pydantic would complain once for each form that the key may take."""
+    if isinstance(value, str):
+        if value not in DETECTION_CURVES:
+            raise ValueError(f"there is no curve {value!r}. {nearest(value, DETECTION_CURVES)}")
+    elif not (
+        isinstance(value, list | tuple)
+        and len(value) == 2
+        and all(isinstance(x, int | float) and not isinstance(x, bool) for x in value)
+        and all(0 < x < float("inf") for x in value)
+    ):
+        raise ValueError('give "good", "normal", "poor", or two positive numbers [X0 in mm, b]')
+    return value
+
+
+_Detection = Annotated[tuple[Positive, Positive] | str, BeforeValidator(_known_detection)]
+
+
+class UncertaintyKeys(Parameters):
+    """The keys that Python and the config share."""
+
+    miner_cov: NonNegative
+    stress_cov: NonNegative
+    log_life_std: NonNegative
+    target_annual_beta: Positive | None = None
+    curve_deviations: NonNegative = 2.0
+    medians: Flag = False
+    detection: _Detection | None = None
+    initial_depth_mm: Positive | None = None
+    critical_depth_mm: Positive | None = None
+
+    @property
+    def detection_curve(self) -> tuple[float, float] | None:
+        """X0 in mm and b of the probability of detection, 1 − 1/(1 + (depth/X0)^b)."""
+        given = self.detection
+        return DETECTION_CURVES[given] if isinstance(given, str) else given
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _check_stated(cls, values: Any, check: Any) -> Any:
+        # A mistyped key is the likelier mistake, and has its own message.
+        if isinstance(values, dict) and values.keys() <= cls.model_fields.keys():
+            for key, meaning in _UNCERTAINTIES.items():
+                if key not in values:
+                    raise ValueError(f"no uncertainty has a default. Give {key}, {meaning}")
+        return check(values)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.miner_cov == self.log_life_std == 0:
+            raise ValueError("miner_cov and log_life_std cannot both be 0: fatigue lives scatter")
+        missing = [key for key in _INSPECTION if getattr(self, key) is None]
+        if 0 < len(missing) < len(_INSPECTION):
+            raise ValueError(
+                "detection, initial_depth_mm and critical_depth_mm go together. "
+                f"Give {' and '.join(missing)} too"
+            )
+        if self.critical_depth_mm and (self.initial_depth_mm or 0) >= self.critical_depth_mm:
+            raise ValueError("initial_depth_mm must be below critical_depth_mm")
+        return self
+
+
+class ReliabilityKeys(UncertaintyKeys):
+    """The keys of the config, where inspections have dates."""
+
+    clean_inspections: tuple[date, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_inspections(self) -> Self:
+        if self.clean_inspections and self.detection is None:
+            raise ValueError(
+                "clean_inspections needs detection, initial_depth_mm and critical_depth_mm"
+            )
+        return self
