@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING, Any
 from rainlake.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from rainlake.conditioning.forms import calibrated as calibrated
+    from rainlake.conditioning.forms import hooke_strain as hooke_strain
+    from rainlake.conditioning.forms import hooke_stress as hooke_stress
+    from rainlake.conditioning.forms import shear_beam as shear_beam
     from rainlake.counting.arrays import rainflow as rainflow
     from rainlake.counting.arrays import turning_points as turning_points
     from rainlake.counting.counter import RainflowCounter as RainflowCounter
@@ -46,9 +50,12 @@ _HOMES = {
     "RainlakeError": "errors",
     "Spectrum": "life.editing.spectrum",
     "StrainLife": "life.strain.model",
+    "calibrated": "conditioning.forms",
     "charts": "report.charts",
     "equivalent_load": "life.stress.loads",
     "fit_curve": "life.stress.fit",
+    "hooke_strain": "conditioning.forms",
+    "hooke_stress": "conditioning.forms",
     "inspect": "facade",
     "level_crossings": "counting.methods",
     "level_exceedance": "counting.methods",
@@ -58,6 +65,7 @@ _HOMES = {
     "rainflow": "counting.arrays",
     "range_pairs": "counting.methods",
     "reservoir": "counting.methods",
+    "shear_beam": "conditioning.forms",
     "simple_ranges": "counting.methods",
     "turning_points": "counting.arrays",
     "weibull_weights": "life.stress.loads",
