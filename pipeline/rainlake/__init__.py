@@ -24,12 +24,16 @@ if TYPE_CHECKING:
     from rainlake.counting.methods import range_pairs as range_pairs
     from rainlake.counting.methods import reservoir as reservoir
     from rainlake.counting.methods import simple_ranges as simple_ranges
+    from rainlake.counting.signal_statistics import signal_statistics as signal_statistics
     from rainlake.errors import RainlakeError as RainlakeError
     from rainlake.facade import Lake as Lake
     from rainlake.facade import inspect as inspect
     from rainlake.life.crack.model import Crack as Crack
+    from rainlake.life.editing.range_spectrum import RangeSpectrum as RangeSpectrum
     from rainlake.life.editing.spectrum import Spectrum as Spectrum
     from rainlake.life.spectral.psd import Psd as Psd
+    from rainlake.life.spectral.quasi_static import is_quasi_static as is_quasi_static
+    from rainlake.life.strain.cyclic_curve import CyclicCurve as CyclicCurve
     from rainlake.life.strain.model import StrainLife as StrainLife
     from rainlake.life.stress.assessment import Assessment as Assessment
     from rainlake.life.stress.curves import Curve as Curve
@@ -37,6 +41,7 @@ if TYPE_CHECKING:
     from rainlake.life.stress.loads import equivalent_load as equivalent_load
     from rainlake.life.stress.loads import lifetime_load as lifetime_load
     from rainlake.life.stress.loads import weibull_weights as weibull_weights
+    from rainlake.life.total_life import total_life as total_life
     from rainlake.report.charts import charts as charts
 
 _HOMES = {
@@ -44,10 +49,12 @@ _HOMES = {
     "Crack": "life.crack.model",
     "Curve": "life.stress.curves",
     "Cycles": "counting.cycles",
+    "CyclicCurve": "life.strain.cyclic_curve",
     "Lake": "facade",
     "Psd": "life.spectral.psd",
     "RainflowCounter": "counting.counter",
     "RainlakeError": "errors",
+    "RangeSpectrum": "life.editing.range_spectrum",
     "Spectrum": "life.editing.spectrum",
     "StrainLife": "life.strain.model",
     "calibrated": "conditioning.forms",
@@ -57,6 +64,7 @@ _HOMES = {
     "hooke_strain": "conditioning.forms",
     "hooke_stress": "conditioning.forms",
     "inspect": "facade",
+    "is_quasi_static": "life.spectral.quasi_static",
     "level_crossings": "counting.methods",
     "level_exceedance": "counting.methods",
     "lifetime_load": "life.stress.loads",
@@ -66,7 +74,9 @@ _HOMES = {
     "range_pairs": "counting.methods",
     "reservoir": "counting.methods",
     "shear_beam": "conditioning.forms",
+    "signal_statistics": "counting.signal_statistics",
     "simple_ranges": "counting.methods",
+    "total_life": "life.total_life",
     "turning_points": "counting.arrays",
     "weibull_weights": "life.stress.loads",
 }

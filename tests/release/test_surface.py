@@ -18,17 +18,20 @@ from rainlake.config.limits import Limits
 from rainlake.config.models import SECTIONS, model_class
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived
+from rainlake.counting.signal_statistics import SignalStatistics
 from rainlake.ingest.batch import IngestSummary
 from rainlake.life.crack.model import Growth
 from rainlake.life.editing.blocks import BlockProgramme
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.fit import Fit
+from rainlake.life.total_life import TotalLife
 from rainlake.run.compact.job import CompactSummary
 from rainlake.run.summary import RunSummary
 
 PINNED = Path(__file__).with_name("surface.txt")
 RESULTS = BlockProgramme, Fit, Growth, CompactSummary, IngestSummary, RunSummary
+RESULTS += SignalStatistics, TotalLife
 
 
 def arguments(name, function):

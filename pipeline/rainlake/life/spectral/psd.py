@@ -98,6 +98,26 @@ class Psd:
         """The irregularity factor ν0/νp, which is 1 for a narrow band."""
         return self.m2 / math.sqrt(self.m0 * self.m4)
 
+    def band_rms(self, low_hz: float, high_hz: float = math.inf) -> float:
+        """The RMS of the part between two frequencies, in the signal's unit and without the mean.
+
+        By Parseval's theorem it is the square root of the area under the PSD. An estimate from
+        samples warns if the band is narrower than its segments resolve, if it needs slower cycles
+        than they hold, or if `high_hz` is a number above half the sample rate.
+
+        Example:
+
+            >>> round(rainlake.Psd([10, 50], [10, 10]).band_rms(20, 30), 9)
+            10.0
+        """
+        if not 0 <= low_hz < high_hz:
+            raise UsageError(f"A band must rise from 0 Hz or more, not from {low_hz} to {high_hz}.")
+        hertz = np.unique(self.frequencies.clip(low_hz, high_hz))
+        power = spectral_moments(hertz, np.interp(hertz, self.frequencies, self.densities))["m0"]
+        if problem := self._band_problem(low_hz, high_hz, power):
+            warnings.warn(f"The RMS of this band may be too low. {problem}", RuntimeWarning, 2)
+        return math.sqrt(power)
+
     def damage(
         self, assessment: Assessment | Curve, *, seconds: float, method: str = "dirlik"
     ) -> float:
@@ -118,6 +138,19 @@ class Psd:
         narrow_band = self.crossing_rate * math.gamma(1 + line.m / 2) * line.damage(typical).item()
         self._check_segments(assessment, line.m, narrow_band * self._correction("dirlik", line.m))
         return seconds * narrow_band * self._correction(method, line.m)
+
+    def _band_problem(self, low_hz: float, high_hz: float, power: float) -> str | None:
+        if self._record is None:
+            return None
+        step, highest = self.frequencies[[1, -1]]
+        if low_hz >= highest or highest * (1 + 1e-9) < high_hz < math.inf:
+            return f"The samples hold nothing above {highest:g} Hz, which is half their rate."
+        # A Hann window spreads a sine over four lines, and each segment loses its own mean.
+        if high_hz - low_hz < 4 * step:
+            return f"It is narrower than four lines of {step:g} Hz. Raise segment_samples."
+        if low_hz < 2 * step and self._record.variance - self.m0 > 0.1 * power:
+            return "The segments miss the slowest cycles. Raise segment_samples, or low_hz."
+        return None
 
     def _correction(self, method: str, m: float) -> float:
         return _CORRECTIONS[method](self.alpha1, self.alpha2, m) if self.alpha2 < NARROW else 1.0

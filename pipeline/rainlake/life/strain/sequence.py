@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.life.sequence import WORST, SequenceModel, Step, worst_of
+from rainlake.life.strain.cyclic_curve import UNLOADED, follow
 from rainlake.life.strain.hysteresis import Hysteresis
-from rainlake.life.strain.model import UNLOADED, StrainLife, follow, life_curve
+from rainlake.life.strain.model import StrainLife, life_curve
 
 # A state is five totals, then the (load, stress, strain) of each point remembered.
 _TOTALS = 5
