@@ -134,6 +134,12 @@ class RangeSpectrum:
 
         `assessment` is a curve, or a curve with its factors and mean-stress rule. As for counted
         cycles, its `prior_damage` is not added.
+
+        Example:
+
+            >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12), load_factor=2)
+            >>> round(rainlake.RangeSpectrum([50], [1e5]).damage(weld), 9)
+            0.1
         """
         if isinstance(assessment, Curve):
             assessment = Assessment(curve=assessment)
