@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from rainlake.life.crack.model import Crack as Crack
     from rainlake.life.editing.range_spectrum import RangeSpectrum as RangeSpectrum
     from rainlake.life.editing.spectrum import Spectrum as Spectrum
+    from rainlake.life.lifetime.model import ConditionBins as ConditionBins
+    from rainlake.life.reliability.model import Reliability as Reliability
     from rainlake.life.spectral.psd import Psd as Psd
     from rainlake.life.spectral.quasi_static import is_quasi_static as is_quasi_static
     from rainlake.life.strain.cyclic_curve import CyclicCurve as CyclicCurve
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Assessment": "life.stress.assessment",
+    "ConditionBins": "life.lifetime.model",
     "Crack": "life.crack.model",
     "Curve": "life.stress.curves",
     "Cycles": "counting.cycles",
@@ -55,6 +58,7 @@ _HOMES = {
     "RainflowCounter": "counting.counter",
     "RainlakeError": "errors",
     "RangeSpectrum": "life.editing.range_spectrum",
+    "Reliability": "life.reliability.model",
     "Spectrum": "life.editing.spectrum",
     "StrainLife": "life.strain.model",
     "calibrated": "conditioning.forms",

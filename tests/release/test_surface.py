@@ -22,6 +22,8 @@ from rainlake.counting.signal_statistics import SignalStatistics
 from rainlake.ingest.batch import IngestSummary
 from rainlake.life.crack.model import Growth
 from rainlake.life.editing.blocks import BlockProgramme
+from rainlake.life.lifetime.results import Estimate, SamplingInterval
+from rainlake.life.reliability.forecast import Forecast
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.fit import Fit
@@ -31,7 +33,7 @@ from rainlake.run.summary import RunSummary
 
 PINNED = Path(__file__).with_name("surface.txt")
 RESULTS = BlockProgramme, Fit, Growth, CompactSummary, IngestSummary, RunSummary
-RESULTS += SignalStatistics, TotalLife
+RESULTS += SignalStatistics, TotalLife, Estimate, Forecast, SamplingInterval
 
 
 def arguments(name, function):

@@ -1,0 +1,1 @@
+"""Damage by operating condition, and its extrapolation to other times and assets."""
