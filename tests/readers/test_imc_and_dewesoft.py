@@ -138,21 +138,9 @@ def test_public_dewesoft_file(public_data, tmp_path):
         load(cut)
 
 
-@pytest.mark.parametrize(
-    ("script", "message"),
-    [
-        (None, "library cannot read it|does not run on this computer"),
-        ("import os; os._exit(139)", "library cannot read it"),
-        ("import time; time.sleep(60)", "library cannot read it"),
-    ],
-)
-def test_dewesoft_library_that_fails_crashes_or_hangs(tmp_path, monkeypatch, script, message):
+def test_a_dewesoft_file_that_its_library_fails_on(tmp_path):
     (path := tmp_path / "run.dxd").write_bytes(b"MULTI_STREAM_FILE_VER0200".ljust(2048, b"\0"))
-    monkeypatch.setattr(dewesoft, "_PATIENCE_SECONDS", 0.2 if script else 5)
-    if script:
-        (stand_in := tmp_path / "library.py").write_text(script)
-        monkeypatch.setattr(dewesoft, "_SCRIPT", stand_in)
-    with pytest.raises(DataError, match=message):
+    with pytest.raises(DataError, match=r"damaged|does not run on this computer"):
         load(path)
 
 

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
 import xxhash
+from numpy.typing import NDArray
 
 from rainlake.clock import SECOND, time_text
 from rainlake.config.reading import ReadOptions
@@ -223,8 +225,9 @@ class FileIngest:
             for r in same_file
         ):
             self._refuse(_READ_OTHERWISE)
-        if any(each.source == self.source for each in alike):
-            self._refuse("rows that were ingested from it have since changed")
+        if own := [each for each in alike if each.source == self.source]:
+            why = "rows that were ingested from it have since changed"
+            self._refuse(why if own[-1].reading == READING else f"{why}, or {_READ_OTHERWISE}")
         if same_file and (clock or start is None):
             self._refuse(f"it was ingested before, as {same_file[0].name}, with other options")
         if same_file:
@@ -336,6 +339,8 @@ class FileIngest:
                 if start is None and not has_clock(new):
                     raise DataError(f"{self.path}: only some of its channels have a clock.")
                 times = timeline.times_of(new, row, start or 0, receipt.rate or 1.0)
+                if new.stamps is not None and key in taken and row == known:
+                    times = _after_stored(times, new.stamps, taken[key].last_time)
                 self._odd_times.check(new)
                 try:
                     writers[key].write(times, codes.channels(new), new.units)
@@ -380,6 +385,15 @@ class FileIngest:
                     f"{self.path} would overlap {other.name}, which runs to "
                     f"{time_text(theirs.last_time)}. Give a later --start or another --asset."
                 )
+
+
+def _after_stored(times: NDArray, stamps: NDArray, last_time: int) -> NDArray:
+    """A coarse stamp may get more rows than it was spread for. They must follow the stored ones."""
+    size = int(np.argmax(np.append(stamps != stamps[0], True)))
+    if not times[0] <= last_time < times[size - 1]:
+        return times
+    room = int(times[size - 1]) - last_time
+    return np.r_[last_time + room * np.arange(1, size + 1) // size, times[size:]]
 
 
 def _counting(receipts: list[Receipt]) -> list[Receipt]:

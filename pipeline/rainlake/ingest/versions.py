@@ -47,9 +47,9 @@ def is_read_otherwise(old: Receipt, first: Block) -> bool:
     group = old.groups.get(timeline.group_key(first))
     if group is None or (old.start is None) != timeline.has_clock(first):
         return True
-    if old.start is not None:
+    if old.start is not None and (old.rate is not None or first.times is None):
         return (old.rate is None) == (first.times is None)
-    then = np.array([group.first_time], "M8[ns]")
+    then = np.array([group.first_time - (old.start or 0)]).view(np.asarray(first.times).dtype)
     return timeline.head_digest(replace(first.rows(0, 1), times=then, stamps=None)) == old.head
 
 

@@ -45,8 +45,8 @@ def with_settled_times(blocks: Iterator[Block], source: Source) -> Iterator[Bloc
     def numbered(block: Block) -> Round:
         start = rows[group := tuple(block.channels)]
         rows[group] += len(block)
-        return {group: replace(block, lines=np.arange(start, rows[group]) + 1)}
+        return {group: replace(block, lines=np.arange(start, rows[group]) + 1, place="sample")}
 
     filled = (block for block in blocks if block.channels and len(block))
-    for block in in_row_order(map(numbered, filled), source, "sample"):
+    for block in in_row_order(map(numbered, filled), source):
         yield replace(block, lines=None)

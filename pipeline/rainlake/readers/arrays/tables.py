@@ -22,21 +22,19 @@ from rainlake.readers.arrays.variables import Load, Variable
 from rainlake.readers.binary_file import check_width, spans
 from rainlake.readers.channel_names import chosen_names, distinct, listing
 from rainlake.readers.recording import Block, Source
-from rainlake.readers.table import arrow
+from rainlake.readers.table import arrow, time_words
 from rainlake.readers.ticks import evenly_spaced
 
-_TIME = re.compile(
-    r"(t|ts|tout|(date|unix|elapsed)?_?time(_?stamp)?s?|zeit|tid|tiempo|datenum)"
-    r"([ _(\[]*([mun]?s|sec|seconds|min|h|utc|vec|vector|axis|\d+)[)\]]?)?",
-    re.IGNORECASE,
-)
+_TIME = re.compile(r"(?i)ts|tout|datenum|(t|time(_?stamp)?)(s|[ _]?(vec|vector|axis|\d+|[mun]s))")
+"""What scripts call a time, beside the names that a column of any table may have."""
 _RATE = re.compile(r"(fs|sampl(e|ing)[ _]?(rate|freq(uency)?))(_hz)?", re.IGNORECASE)
 _STEP = re.compile(r"(dt|delta_?t|time_?step|wf_increment|tinterval)(_s)?", re.IGNORECASE)
 
 
 def names_a_time(name: str) -> bool:
     """T, T1 and Ts are more often temperatures."""
-    return bool(_TIME.fullmatch(name)) and not re.match(r"T(?![a-zA-Z]{2})", name)
+    is_time = _TIME.fullmatch(name) or time_words.is_name_of_time(name)
+    return bool(is_time) and not re.match(r"T(?![a-zA-Z]{2})", name)
 
 
 def blocks(

@@ -1,34 +1,28 @@
 """Dewesoft .d7d and .dxd, through the vendor's library in dwdatareader."""
 
-import json
-import os
 import struct
-import subprocess
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from importlib.util import find_spec
 from pathlib import Path
-from threading import Timer
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError, require
+from rainlake.readers import library_process
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, spans
 from rainlake.readers.channel_names import distinct, listing, note_left_out
+from rainlake.readers.formats import dewesoft_library
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.ticks import after, elapsed
 
 NAME = "Dewesoft"
 
 _MARK = b"MULTI_STREAM_FILE"
-_SCRIPT = Path(__file__).with_name("dewesoft_process.py")
 _ALWAYS_SLOW, _TRIGGERED = 1, (2, 3)  # ways of storing
-_PATIENCE_SECONDS = 60  # for one answer, and one more for each 10 MB of the file
 _INDEX_MARK, _PAGE_HEADER_BYTES = b"___INDEX", 32
 _STREAM = struct.Struct("<8xqqI9xq")  # first and last page, bytes in the last, link to the next
 
@@ -44,36 +38,32 @@ def read(source: Source) -> Iterator[Block]:
         _check_streams(BinaryFile(stream))
     if find_spec("dwdatareader") is None:
         require("dwdatareader", "dewesoft")
-    with _started(source.path) as library:
-        file = library.description()
-        if "unavailable" in file:
-            raise DataError(
-                "this is a Dewesoft file, and Dewesoft's library does not run on this computer "
-                f"({file['unavailable']}). It needs Windows or Linux on x86. Export CSV or MDF 4."
-            )
-        _check_storing(file["storing"], source.note)
-        since = datetime.fromisoformat(file["start"]) - datetime(1970, 1, 1, tzinfo=UTC)
-        start = since // timedelta(microseconds=1) * 1000
-        channels = file["channels"]
-        tick = 1 / max(file["rate"], 1.0)
-        spread: dict[str, int] = {}
-        for group in _groups(channels, source.note):
-            units = {name: channels[number]["unit"].strip() for name, number in group.items()}
-            rows = channels[next(iter(group.values()))]["rows"]
-            for seconds, values in _whole_runs(_pieces(library, group, rows)):
-                if (np.diff(seconds) == 0).any():
-                    seconds, spread = _spread(seconds, tick), spread | group
-                times, samples = elapsed(seconds), dict(zip(group, values, strict=True))
-                yield Block(samples, after(start, times) if since.days > 0 else times, units)
-        if spread:
-            source.note(
-                f"Samples that share a time are spread in order over {tick:g} s: {listing(spread)}."
-            )
+    file = library_process.call(dewesoft_library.description, source.path)
+    _check_storing(file["storing"], source.note)
+    since = file["start"] - datetime(1970, 1, 1, tzinfo=UTC)
+    start = since // timedelta(microseconds=1) * 1000
+    channels = file["channels"]
+    tick = 1 / max(file["rate"], 1.0)
+    spread: dict[str, int] = {}
+    for group in _groups(channels, source.note):
+        units = {name: channels[number]["unit"].strip() for name, number in group.items()}
+        rows = channels[next(iter(group.values()))]["rows"]
+        for seconds, values in _whole_runs(_pieces(source.path, group, rows)):
+            if (np.diff(seconds) == 0).any():
+                seconds, spread = _spread(seconds, tick), spread | group
+            times, samples = elapsed(seconds), dict(zip(group, values, strict=True))
+            yield Block(samples, after(start, times) if since.days > 0 else times, units)
+    if spread:
+        source.note(
+            f"Samples that share a time are spread in order over {tick:g} s: {listing(spread)}."
+        )
 
 
-def _pieces(library: "_Library", group: dict[str, int], rows: int) -> Iterator[_Piece]:
+def _pieces(path: Path, group: dict[str, int], rows: int) -> Iterator[_Piece]:
     for span in spans(rows, 2 * len(group)):
-        seconds, values = library.samples(list(group.values()), span)
+        seconds, values = library_process.call(
+            dewesoft_library.samples, path, list(group.values()), span
+        )
         if not (seconds == seconds[0]).all():
             raise damaged(f"the times of {listing(group)} are missing or do not agree")
         yield seconds[0], values
@@ -148,53 +138,3 @@ def _groups(channels: list[dict[str, Any]], note: Note) -> list[dict[str, int]]:
     for name, (number, channel) in zip(distinct(names, note), kept.items(), strict=True):
         groups[(channel["rate"], channel["rows"]) if channel["rate"] else number][name] = number
     return list(groups.values())
-
-
-class _Library:
-    """Asks the process that has the file open."""
-
-    def __init__(self, process: Any, patience: float) -> None:
-        self._process, self._patience = process, patience
-
-    def description(self) -> dict[str, Any]:
-        with self._watched():
-            return json.loads(self._process.stdout.readline())
-
-    def samples(self, numbers: list[int], rows: range) -> tuple[NDArray, NDArray]:
-        """Times and values, with a row for each channel."""
-        with self._watched():
-            self._process.stdin.write(json.dumps([numbers, rows.start, len(rows)]).encode() + b"\n")
-            self._process.stdin.flush()
-            answer = self._process.stdout.read(16 * len(numbers) * len(rows))
-            both = np.frombuffer(answer).reshape(len(numbers), 2, len(rows))
-        return both[:, 0], both[:, 1]
-
-    @contextmanager
-    def _watched(self) -> Iterator[None]:
-        (timer := Timer(self._patience, self._process.kill)).start()
-        try:
-            yield
-        except (ValueError, OSError):  # the answer breaks off
-            raise DataError(
-                "Dewesoft's library cannot read it. It may be damaged, or still be recorded. "
-                "Open it in Dewesoft, and save or export it again."
-            ) from None
-        finally:
-            timer.cancel()
-
-
-@contextmanager
-def _started(path: Path) -> Iterator[_Library]:
-    process = subprocess.Popen(
-        [sys.executable, "-P", str(_SCRIPT), str(path.absolute())],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-    )
-    try:
-        yield _Library(process, _PATIENCE_SECONDS + path.stat().st_size / 1e7)
-    finally:
-        process.kill()
-        with suppress(OSError, ValueError):
-            process.communicate()

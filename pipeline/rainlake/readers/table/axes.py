@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rainlake.clock import DAY, SECOND
+from rainlake.readers.table.model import Table
 from rainlake.readers.table.time_words import TICKS
 from rainlake.readers.text.cells import cast_numbers
 from rainlake.readers.text.layout import Column
@@ -36,6 +37,8 @@ class TimeAxis:
     """The options that may help with a cell that is no time."""
     offset: int | None = None
     """From UTC, if the header states it."""
+    zone: str | None = None
+    """The name of a zone that the header states."""
     wraps_at: int | None = None
     """For a time without a date: the span after which it starts again."""
     rounds_to: int = 1
@@ -59,6 +62,11 @@ class TimeAxis:
         if self.offset is not None:
             times, is_local = times - is_local * self.offset, np.zeros_like(is_local)
         return Moments(times, is_read, is_local)
+
+    def read_head(self, table: Table) -> Moments:
+        """Of the first rows."""
+        head = pl.DataFrame({each.key: table.head(each) for each in self.columns})
+        return self.read(head.with_row_index("line", table.first_line))
 
 
 @dataclass
@@ -109,6 +117,22 @@ class Written:
         for other in others:
             text = text.str.strip_chars() + " " + other.cast(pl.String).str.strip_chars()
         return read_moments(text, self.kinds, self.order)
+
+
+@dataclass
+class ClockDigits:
+    """A time of day as one number: 93000 for 09:30:00, or 930 if it has no seconds."""
+
+    columns: Sequence[Column]
+    has_seconds: bool
+    decimal: str | None
+
+    def read(self, cells: pl.DataFrame) -> Moments:
+        digits, is_read, is_local = Counts(self.columns, "s", self.decimal).read(cells)
+        hours, rest = np.divmod(digits * (1 if self.has_seconds else 100), 10_000 * SECOND)
+        minutes, seconds = np.divmod(rest, 100 * SECOND)
+        is_read = is_read & (hours >= 0) & (hours <= 24) & (minutes < 60) & (seconds < 60 * SECOND)
+        return Moments((60 * hours + minutes) * 60 * SECOND + seconds, is_read, is_local)
 
 
 @dataclass

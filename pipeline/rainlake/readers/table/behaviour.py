@@ -31,6 +31,20 @@ def is_even(steps: NDArray) -> bool:
     return bool(len(steps) >= 4 and steps.min() > 0 and np.ptp(steps) <= 0.02 * steps.mean())
 
 
+def is_steady(steps: NDArray) -> bool:
+    """Like a real clock, which may jitter, have gaps or coarse stamps, and start again."""
+    ups = steps[steps > 0]
+    if len(ups) < 4 or np.count_nonzero(steps < 0) > len(ups) / 8:
+        return False
+    return bool(np.mean(np.abs(ups / np.median(ups) - 1) <= 0.35) >= 0.8)
+
+
+def wanders(steps: NDArray) -> bool:
+    """Up and down, as a load does."""
+    ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(4 * min(ups, downs) > max(ups, downs))
+
+
 def is_counter(table: Table, column: Column) -> bool:
     """Whether it numbers the rows."""
     if column.kind is not Kind.NUMBER or not (
@@ -40,7 +54,7 @@ def is_counter(table: Table, column: Column) -> bool:
     head = table.head(column)
     if head.dtype.is_integer() and names_a_counter(column.name):
         return True
-    if not head.cast(str).str.contains(r"^[0-9]+$").all():
+    if not head.cast(str).str.contains(r"^[0-9]+(\.0)?$").all():
         return False
     steps = steps_of(table, column)
     return bool(2 * np.count_nonzero(steps == 1) >= len(steps))

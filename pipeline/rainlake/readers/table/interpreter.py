@@ -14,12 +14,13 @@ from rainlake.readers import states
 from rainlake.readers.channel_names import listing, split_names
 from rainlake.readers.recording import Block
 from rainlake.readers.table.axes import TimeAxis, is_empty
-from rainlake.readers.table.behaviour import is_counter, is_even, steps_of
+from rainlake.readers.table.behaviour import is_counter, is_steady, steps_of
 from rainlake.readers.table.local_time import in_utc, unwrapped
 from rainlake.readers.table.long_tables import Keys, find_keys, is_series_number
 from rainlake.readers.table.model import Table
 from rainlake.readers.table.row_order import Round, in_row_order
 from rainlake.readers.table.time_column import column_called, find_axes, is_further_time
+from rainlake.readers.table.time_words import names_time_of
 from rainlake.readers.text.cells import Kind, shown
 from rainlake.readers.text.layout import Column
 from rainlake.readers.text.stamps import YEARS
@@ -47,9 +48,7 @@ def interpret(table: Table) -> Iterator[Block]:
     keys = find_keys(table, others, axes)
     if keys.columns:
         states.refuse_in_long_table([column.name for column in kept])
-    channels = _channels(
-        table, [c for c in others if c in chosen and c not in keys.used], bool(axes)
-    )
+    channels = _channels(table, [c for c in others if c in chosen and c not in keys.used], axes)
     if not channels and not kept:
         raise DataError("no column holds samples. Check --delimiter, --columns and --time-column.")
     named = dict(zip(table.names(channels + kept), channels + kept, strict=True))
@@ -60,20 +59,18 @@ def interpret(table: Table) -> Iterator[Block]:
         )
 
     add_times = partial(_with_times, table, axes[0]) if len(axes) == 1 else lambda frame: frame
-    frames = table.frames(channels, [*timed, *keys.used, *kept], add_times)
+    frames = table.frames(channels, [*timed, *keys.used, *keys.texts_at_rest, *kept], add_times)
     streams = []
     for group, copy in zip(
         groups, tee(frames, len(groups)) if len(axes) > 1 else [frames], strict=True
     ):
         own = _settled(table, group.axis, copy if len(axes) < 2 else _own_rows(table, group, copy))
-        streams.append(
-            in_row_order(map(partial(_round, table, group, keys), own), table.source, table.place)
-        )
+        streams.append(in_row_order(map(partial(_round, table, group, keys), own), table.source))
     for blocks in zip_longest(*streams):  # in turns, so that few frames wait in memory
         yield from filter(None, blocks)
 
 
-def _channels(table: Table, columns: Sequence[Column], has_time: bool) -> list[Column]:
+def _channels(table: Table, columns: Sequence[Column], axes: Sequence[TimeAxis]) -> list[Column]:
     """With a note on each column that is left out, and on each that may be a clock."""
     is_headed, is_chosen = any(each.name for each in columns), bool(table.source.options.columns)
     channels: list[Column] = []
@@ -87,7 +84,7 @@ def _channels(table: Table, columns: Sequence[Column], has_time: bool) -> list[C
             left_out[f"Columns that hold no numbers{where}"].append(column)
         elif is_chosen:
             channels.append(column)
-        elif has_time and is_further_time(table, column):
+        elif axes and is_further_time(table, column, axes[0]):
             left_out["Further time columns"].append(column)
         elif column.kind is Kind.MISSING and column.name.lower() in (
             "comment",
@@ -107,7 +104,7 @@ def _channels(table: Table, columns: Sequence[Column], has_time: bool) -> list[C
         table.source.note(
             f"{reason} are left out: {listing(c.name or c.index + 1 for c in found)}.{advice}"
         )
-    if clocks := [c.name or c.index + 1 for c in channels if is_even(steps_of(table, c))]:
+    if clocks := [c.name or c.index + 1 for c in channels if is_steady(steps_of(table, c))]:
         table.source.note(
             f"These columns rise evenly like a clock, but are counted as loads: {listing(clocks)}. "
             "If one is time, give --time-column. --columns chooses the channels."
@@ -117,9 +114,12 @@ def _channels(table: Table, columns: Sequence[Column], has_time: bool) -> list[C
 
 def _groups(axes: Sequence[TimeAxis], named: dict[str, Column], kept: list[Column]) -> list[_Group]:
     groups = [_Group(axis, {}, {}) for axis in axes] or [_Group(None, {}, {})]
-    starts = [axis.columns[0].index for axis in axes[1:]]
+    times = [axis.columns[0] for axis in axes]
+    comes_after = bool(times) and all(each.index < times[-1].index for each in named.values())
+    starts = [each.index for each in (times[:-1] if comes_after else times[1:])]
     for name, column in named.items():
-        group = groups[sum(start < column.index for start in starts)]
+        by_name = (at for at, time in enumerate(times) if names_time_of(time, column))
+        group = groups[next(by_name, sum(start < column.index for start in starts))]
         (group.states if column in kept else group.channels)[name] = column
     return [group for group in groups if group.channels or group.states]
 
@@ -156,11 +156,8 @@ def _settled(
     """With times in UTC, or counting on past midnight."""
     if axis is None:
         return frames
-    zone = table.source.options.timezone
-    head = pl.DataFrame({each.key: table.head(each) for each in axis.columns}).with_row_index(
-        "line"
-    )
-    times, is_read, _ = axis.read(head.with_columns(pl.col("line") + table.first_line))
+    zone = table.source.options.timezone or axis.zone
+    times, is_read, _ = axis.read_head(table)
     steps = np.diff(times[is_read])
     is_newest_first = (
         np.count_nonzero(steps < 0) > 2 * np.count_nonzero(steps > 0) - 1 and (steps < 0).any()

@@ -32,7 +32,9 @@ def _checked(frames: Iterable[pl.DataFrame], place: str) -> Iterator[pl.DataFram
     before = np.empty(0, np.int64)
     for frame in frames:
         times = np.concatenate([before, frame["time"].to_numpy()])
-        for at in np.flatnonzero(times[2:] < times[1:-1])[:1000] + 2:
+        falls = np.flatnonzero(times[2:] < times[1:-1]) + 2
+        is_shuffled = len(falls) > max(20, len(times) / 4)
+        for at in () if is_shuffled else falls[:1000]:
             step, back = times[at - 1] - times[at - 2], times[at - 1] - times[at]
             row, at_night = int(at) - len(before), times[at] % DAY < 4 * _HOUR
             if step >= 0 and _HOUR // 2 <= back <= _HOUR and at_night and frame["local"][row]:

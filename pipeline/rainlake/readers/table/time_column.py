@@ -8,7 +8,14 @@ import numpy as np
 from rainlake.errors import DataError, nearest
 from rainlake.readers.table import time_words as words
 from rainlake.readers.table.axes import TimeAxis
-from rainlake.readers.table.behaviour import is_counter, is_even, rises, steps_of
+from rainlake.readers.table.behaviour import (
+    is_counter,
+    is_even,
+    is_steady,
+    rises,
+    steps_of,
+    wanders,
+)
 from rainlake.readers.table.model import Table
 from rainlake.readers.table.time_reading import (
     SPREADSHEET_DAYS,
@@ -21,6 +28,7 @@ from rainlake.readers.text.layout import Column
 from rainlake.readers.ticks import unix_unit
 
 _DATED = Kind.STAMP, Kind.DATE, Kind.TIME_OF_DAY, Kind.DURATION
+_OF_THE_ROW = re.compile(r"(?i)local|receiv|sent|server|creat|updat|insert|ingest|upload|end|stop")
 
 
 def find_axes(table: Table, chosen: Sequence[Column]) -> list[TimeAxis]:
@@ -54,24 +62,49 @@ def column_called(table: Table, wanted: str, option: str) -> Column:
     raise DataError(f"there is no column {wanted!r} for {option}. {nearest(wanted, names)}")
 
 
-def is_further_time(table: Table, column: Column) -> bool:
+def is_further_time(table: Table, column: Column, axis: TimeAxis) -> bool:
     """Whether a column of numbers beside the time says nothing but the time again."""
     if words.is_named_time(column):
-        return column.name.lower() != "t"
+        return column.name.lower() != "t" and not _is_load_by_name_of_time(table, column)
     if words.calendar_field(column):
         return {"year", "day"} <= set(map(words.calendar_field, table.columns))
-    is_date = words.is_named_date(column) and _is_spreadsheet_date(table, column)
-    return is_date or _counts_time(table, column)
+    if words.is_named_date(column) and _is_spreadsheet_date(table, column):
+        return True
+    if not _counts_time(table, column):
+        return False
+    own, steps = np.diff(table.numbers(column)), np.diff(axis.read_head(table).times)
+    moving = (steps > 0) & (own > 0) & (own < 1e19)
+    return is_steady(steps_of(table, column)) or is_steady(own[moving] / steps[moving])
+
+
+def _is_load_by_name_of_time(table: Table, column: Column) -> bool:
+    """A time that goes up and down is shuffled, and runs steadily once it is sorted."""
+    if column.kind is not Kind.NUMBER or words.is_plainly_time(column):
+        return False
+    values = np.sort((values := table.numbers(column))[np.abs(values) < 1e19])
+    return wanders(steps_of(table, column)) and not (
+        unix_unit(values[0]) or (values[0] >= 0 and is_steady(np.diff(values)))
+    )
 
 
 def _by_kind_or_name(table: Table) -> Column | None:
     named = [column for column in table.columns if words.is_named_time(column)]
     dated = [column for column in table.columns if column.kind in _DATED]
     clocks = [c for c in dated if c.kind is not Kind.DATE and table.head(c).n_unique() > 1]
+    if any(each.kind is Kind.NUMBER for each in named):  # such as a latency beside the time
+        clocks = [c for c in clocks if c.kind is not Kind.DURATION or c in named]
     filled = [column for column in named if column.kind is not Kind.MISSING]
-    for column in (*(c for c in named if c in clocks), *clocks, *filled, *dated, *named):
+    ranked = [*(c for c in named if c in clocks), *clocks, *filled, *dated, *named]
+    for column in dict.fromkeys(ranked):
+        if column.name.lower() != "t" and _is_load_by_name_of_time(table, column):
+            table.source.note(
+                f"{column.label} goes up and down, so it is a load. If not, give --time-column."
+            )
+            continue
         is_bare_t = column.name.lower() == "t" and not column.unit and column.kind is Kind.NUMBER
         if not is_bare_t or _may_be_sorted(table, column):
+            return column
+        if column.name == "t" and column.is_typed and (table.numbers(column) >= 0).all():
             return column
         if column.name == "t":
             raise _may_be_time(table, column)
@@ -107,6 +140,8 @@ def _counts_time(table: Table, column: Column) -> bool:
     if not (has_hint or (not column.unit and len(values) > 2 and unix_unit(values[0]))):
         return False
     steps = steps_of(table, column)
+    if is_steady(apart := np.diff(np.sort(values[np.abs(values) < 1e19]))) and apart.all():
+        return True  # in any order
     # A rise time or a period may go up and down, and so may a load that is large in its unit.
     return rises(steps) and (bool((steps >= 0).all()) or (has_hint and is_even(steps[steps > 0])))
 
@@ -134,7 +169,7 @@ def _first_column(table: Table, column: Column) -> Column | None:
     # Whole steps may as well be row numbers or milliseconds.
     is_time = is_even(steps) and steps.mean() < 0.99 and not column.unit
     is_named = column.name and not (column.is_typed and column.name == "channel_1")
-    if is_named and not is_time:
+    if is_named and (not is_time or words.names_a_load(column)):
         return None
     if is_counter(table, column) and any(other.name for other in table.columns):
         return None
@@ -154,28 +189,31 @@ def _with_siblings(table: Table, column: Column) -> list[Column]:
     def is_sibling(other: Column) -> bool:
         if other.kind is not column.kind or not (other.name or other.kind in _DATED):
             return False
-        is_time = (
-            other.kind is Kind.STAMP or words.is_named_time(other) or _counts_time(table, other)
+        if other.kind is Kind.NUMBER and not (
+            words.is_named_time(other) and len(stem(other)) > 1
+        ):  # T and t1 may be temperatures
+            is_alike = re.sub(r"[\W\d_]", "", other.name) == re.sub(r"[\W\d_]", "", column.name)
+            if not ((is_alike or words.hints_at_time(other)) and is_steady(steps_of(table, other))):
+                return False
+        if stem(other) == stem(column):
+            return True
+        channels = (each for each in table.columns if not words.hints_at_time(each))
+        return any(words.names_time_of(other, each) for each in channels) or (
+            stem(other)[:4] == stem(column)[:4] and not _OF_THE_ROW.search(other.name)
         )
-        return stem(other) == stem(column) or (is_time and stem(other)[:4] == stem(column)[:4])
 
     found = [each for each in table.columns if each is column or is_sibling(each)]
     if all(table.head(each).equals(table.head(column)) for each in found):
         return [column]
-    places = [each.index for each in found]
-    ends = [*places[1:], table.columns[-1].index + 1]
-    samples = [
-        each.index for each in table.columns if each.kind is Kind.NUMBER and each not in found
-    ]
-    if (
-        all(any(a < at < b for at in samples) for a, b in zip(places, ends, strict=True))
-        and min(samples) > places[0]
-    ):
-        table.source.note("Each of its time columns gives the times of the channels after it.")
+    channels = [each for each in table.columns if each.kind is Kind.NUMBER and each not in found]
+    before = {sum(time.index < each.index for time in found) for each in channels}
+    has_names = channels and all(any(words.names_time_of(t, c) for t in found) for c in channels)
+    if has_names or before in (set(range(len(found))), set(range(1, len(found) + 1))):
+        table.source.note("Each of its time columns gives the times of its own channels.")
         return found
-    if len({stem(each) for each in found}) == 1 and any(
-        places[0] < at < places[-1] for at in samples
-    ):
+    is_between = any(0 < count < len(found) for count in before)
+    has_one_unit = len(set(map(words.stated_unit, found))) == 1 and column.kind is Kind.NUMBER
+    if len(set(map(stem, found))) == 1 and (is_between or (has_one_unit and len(channels) > 1)):
         raise DataError(
             f"several columns are called like {column.label}, and their times differ. Ingest each "
             "group with --columns and --time-column, or give one --time-column for all."

@@ -9,7 +9,15 @@ import polars as pl
 from rainlake.clock import DAY, SECOND
 from rainlake.errors import DataError
 from rainlake.readers.table import time_words as words
-from rainlake.readers.table.axes import Calendar, Carried, Counts, Part, TimeAxis, Written
+from rainlake.readers.table.axes import (
+    Calendar,
+    Carried,
+    ClockDigits,
+    Counts,
+    Part,
+    TimeAxis,
+    Written,
+)
 from rainlake.readers.table.model import Table
 from rainlake.readers.text.cells import Kind, shown
 from rainlake.readers.text.layout import Column
@@ -41,8 +49,9 @@ def axis_from(table: Table, column: Column) -> TimeAxis:
 
 def calendar_axis(table: Table) -> TimeAxis | None:
     """The time from columns such as Year, Month, Day, Hour, Minute and Second."""
-    numbers = (each for each in reversed(table.columns) if each.kind is Kind.NUMBER)
-    fields = {field: each for each in numbers if (field := words.calendar_field(each))}
+    fields = _fields(table)
+    if "month" not in fields and "day" in fields and "clock" in fields:
+        fields.setdefault("day of year", fields["day"])
     names = (
         ("year", "month", "day") if {"month", "day"} <= fields.keys() else ("year", "day of year")
     )
@@ -50,9 +59,7 @@ def calendar_axis(table: Table) -> TimeAxis | None:
     parts: list[Part] = [Calendar({n: fields[n] for n in names}, table.decimal)] if has_date else []
     if not (has_date or {"h", "min", "s"} <= fields.keys()):
         return None
-    for unit, most in {"h": 24, "min": 60, "s": 61, "ms": 1000, "us": 10**6}.items():
-        if unit in fields and (np.abs(table.numbers(fields[unit]) - most / 2) <= most / 2).all():
-            parts.append(Counts([fields[unit]], unit, table.decimal))
+    parts += _clock_fields(table)
     if not parts:
         return None
     if len(parts) == has_date and (time := _nearest(table, fields["year"], Kind.TIME_OF_DAY)):
@@ -60,6 +67,30 @@ def calendar_axis(table: Table) -> TimeAxis | None:
     axis = TimeAxis(parts, has_date, wraps_at=None if has_date else DAY)
     table.source.note(f"Its time is made of {', '.join(each.label for each in axis.columns)}.")
     return _with_zone(table, axis)
+
+
+def _fields(table: Table) -> dict[str, Column]:
+    numbers = (each for each in reversed(table.columns) if each.kind is Kind.NUMBER)
+    return {field: each for each in numbers if (field := words.calendar_field(each))}
+
+
+def _clock_fields(table: Table) -> list[Part]:
+    """The time of day from columns of numbers, from the hours down. A lone min is a minimum."""
+    fields = _fields(table)
+    if digits := fields.get("clock"):
+        return [ClockDigits([digits], digits.name.lower().endswith("ss"), table.decimal)]
+    parts: list[Part] = []
+    for unit, most in {"h": 24, "min": 60, "s": 61, "ms": 1000, "us": 10**6}.items():
+        if (
+            unit not in fields
+            or not (np.abs(table.numbers(fields[unit]) - most / 2) <= most / 2).all()
+        ):
+            continue
+        if unit in ("h", "min") and not _are_whole_below(table, fields[unit], most + 1):
+            break
+        if parts or unit == "h":
+            parts.append(Counts([fields[unit]], unit, table.decimal))
+    return parts
 
 
 def first_cell(table: Table, column: Column) -> str:
@@ -75,6 +106,15 @@ def _with_zone(table: Table, axis: TimeAxis) -> TimeAxis:
         table.source.note(
             f"By its header, its times are {offset / words.TICKS['h']:+g} hours from UTC."
         )
+    elif axis.is_clock and not table.source.options.timezone:
+        axis.zone = next(filter(None, map(words.stated_zone, axis.columns)), None)
+        if axis.zone:
+            table.source.note(f"By its header, its times are those of {axis.zone}.")
+        elif name := next(filter(None, map(words.unclear_zone, axis.columns)), None):
+            table.source.note(
+                f"{name} may stand for several zones, so its times are taken as UTC. "
+                "Give --timezone."
+            )
     return axis
 
 
@@ -91,7 +131,8 @@ def _from_dates(table: Table, column: Column) -> TimeAxis:
     time, date = (_nearest(table, column, kind) for kind in (Kind.TIME_OF_DAY, Kind.DATE))
     day = Written([date], _DATES, _date_order(table, date)) if date else _numbered_day(table)
     if time is None and day:
-        return TimeAxis([day], is_clock=True, remedy=remedy)
+        repeats = table.head(day.columns[0]).n_unique() < len(table.head(day.columns[0]))
+        return TimeAxis([day, *(_clock_fields(table) if repeats else ())], True, remedy)
     time = time or column
     parts = [_time_of_day(table, time), *_fraction(table, time)]
     if day:
@@ -107,9 +148,14 @@ def _time_of_day(table: Table, column: Column) -> Part:
 
 
 def _halves(table: Table, column: Column) -> list[Column]:
-    """The next column, if it holds AM and PM."""
+    """The next column, if it holds AM and PM, or the zone."""
+    rest = r"(?i)^(?:[ap]m|utc|gmt|[ce]es?t|mes?z|[+-]\d\d:\d\d)$"
+    if table.head(column).dtype.is_temporal() or re.search(
+        r"(?i)z$|:.*[+-]", first_cell(table, column)
+    ):
+        return []
     following = (c for c in table.columns if c.index == column.index + 1 and c.kind is Kind.TEXT)
-    return [c for c in following if table.head(c).cast(str).str.contains("(?i)^[ap]m$").all()]
+    return [c for c in following if table.head(c).cast(str).str.contains(rest).all()]
 
 
 def _fraction(table: Table, column: Column) -> Iterator[Part]:
@@ -122,13 +168,17 @@ def _fraction(table: Table, column: Column) -> Iterator[Part]:
             cells = table.head(other).cast(str)
             is_padded = cells.str.contains(r"^\d{3}$").all() and cells.str.starts_with("0").any()
             unit = "ms" if is_padded and len(table.columns) > other.index + 1 else None
-        if (
-            unit in ("ms", "us")
-            and (np.abs(table.numbers(other)) < SECOND / words.TICKS[unit]).all()
+        if unit in ("ms", "us", "ns") and _are_whole_below(
+            table, other, SECOND // words.TICKS[unit]
         ):
             table.source.note(f"The {unit} in {other.label} are added to the times.")
             yield Counts([other], unit, table.decimal)
             return
+
+
+def _are_whole_below(table: Table, column: Column, limit: int) -> bool:
+    values = table.numbers(column)
+    return bool(((values >= 0) & (values < limit) & (values == np.rint(values))).all())
 
 
 def _numbered_day(table: Table) -> Part | None:
@@ -169,9 +219,21 @@ def _from_numbers(table: Table, column: Column) -> TimeAxis:
         axis = counts("d", None, day)
         axis.rounds_to = 10**6
         return axis
+    if not unit and _are_clock_digits(table, column):
+        date = _nearest(table, column, Kind.DATE)
+        if (
+            dates := Written([date], _DATES, _date_order(table, date))
+            if date
+            else _numbered_day(table)
+        ):
+            note(f"The digits in {column.label} are taken as hours, minutes and seconds.")
+            return TimeAxis([dates, ClockDigits([column], True, table.decimal)], is_clock=True)
     if (unix := unix_unit(first)) and unit in (None, unix):
         note(f"The times in {column.label} are taken as Unix time in {unix}.")
-        return counts(unix, 0)
+        axis = counts(unix, 0)
+        if unix == "s" and _are_whole_below(table, column, 2**53):
+            axis.parts += _fraction(table, column)
+        return axis
     is_serial = SPREADSHEET_DAYS[0] < first < SPREADSHEET_DAYS[1]
     if is_serial and (unit == "d" or (unit is None and words.is_named_date(column))):
         note(f"The times in {column.label} are taken as spreadsheet dates.")
@@ -187,6 +249,19 @@ def _from_numbers(table: Table, column: Column) -> TimeAxis:
     if unit is None:
         note(f"The times in {column.label} are taken as seconds. If not, give --time-unit.")
     return counts(unit or "s")
+
+
+def _are_clock_digits(table: Table, column: Column) -> bool:
+    """Whether it goes from 59 to 100, or is written or sized as no seconds of a day are."""
+    values = table.numbers(column)
+    if not ((values >= 0) & (values < 240_000)).all():
+        return False
+    if not ((values % 100 < 60) & (values % 10_000 < 6000)).all():
+        return False
+    steps = np.diff(values)
+    skips = len(steps) > 2 and 0 < np.median(steps) < 40 < steps.max()
+    is_padded = re.match(r"0\d{5}\b", first_cell(table, column))
+    return bool(is_padded or values.min() > 86_400 or (skips and values.min() >= 10_000))
 
 
 def _may_be_days(values: np.ndarray) -> bool:

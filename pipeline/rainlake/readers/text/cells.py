@@ -22,7 +22,7 @@ def _number(decimal: str, thousands: str) -> str:
     whole = rf"(?:[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACERS}][0-9]{{3}})+|[0-9]+)"
     digits = rf"(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
     fortran = rf"[0-9]*[{decimal}][0-9]+[+-][0-9]{{3}}"  # a long exponent pushes out the E
-    return rf"(?i)^[-+−]?(?:{digits}(?:[ed][-+−]?[0-9]+)?|{fortran}|inf|infinity)$"
+    return rf"(?i)^(?:[-+−] *)?(?:{digits}(?:[ed][-+−]?[0-9]+)?|{fortran}|inf|infinity)$"
 
 
 NUMBER = {".": _number(".", ","), ",": _number(",", "."), None: _number(".", "")}

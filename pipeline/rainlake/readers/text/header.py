@@ -52,7 +52,7 @@ def find_header(above: Sequence[Line], delimiter: str, kinds: Sequence[Kind], us
     for number, text in reversed(above):
         if not re.search(r"[^-=_+|\s,;]", text) and (delimiter not in text or "--" in text):
             continue  # a rule
-        comment = is_comment(text) and not text.startswith(f"#{delimiter.strip() or '#'}")
+        comment = is_comment(text) and not _names_a_counter(text, delimiter)
         cells = _titles(text.lstrip("#%!/ ") if comment else text, delimiter, kinds)
         filled = [index for index, cell in enumerate(cells) if cell]
         # Rows may leave off a last column of remarks.
@@ -67,7 +67,7 @@ def find_header(above: Sequence[Line], delimiter: str, kinds: Sequence[Kind], us
         elif not rows and len(filled) > 1 and used > 1 and delimiter != SPACES:
             raise DataError(
                 f"line {number}, {shown(text)}, has {len(cells)} cells, but the rows below have "
-                f"{len(kinds)}. Correct it, or give --header-row or --delimiter."
+                f"{len(kinds)}. Correct it, or give --delimiter or --header-row, which may be 0."
             )
         elif rows:
             break
@@ -86,6 +86,11 @@ def header_in(lines: Sequence[Line], number: int, delimiter: str, kinds: Sequenc
     if not rows or rows[0][0] != number:
         raise DataError(f"line {number} is no line of names above the data. Check --header-row.")
     return _choose([*(row for row in reversed(rows[1:]) if _are_units(row[1])), rows[0]], last=True)
+
+
+def _names_a_counter(text: str, delimiter: str) -> bool:
+    """Whether a line that looks like a comment begins with a column called #."""
+    return text.startswith((f"#{delimiter.strip() or '#'}", f'"#"{delimiter}'))
 
 
 def _titles(text: str, delimiter: str, kinds: Sequence[Kind]) -> list[str]:
@@ -119,18 +124,27 @@ def _choose(rows: list[tuple[int, list[str]]], *, last: bool = False) -> Header:
     """The names are in the lowest row that holds neither units nor figures, if there is one."""
     missing = Missing(())
 
+    def holds_units(index: int) -> bool:
+        """A row of units may repeat the word Time, and hold codes that are no units."""
+        cells = rows[index][1]
+        above = rows[index + 1][1] if index + 1 < len(rows) else []
+        repeats = any(_TIME.match(a) and _TIME.match(b) for a, b in zip(cells, above, strict=False))
+        return _are_units(cells) or (
+            repeats and any(len(c) > 1 and _UNIT.fullmatch(c) for c in cells)
+        )
+
     def demerit(index: int) -> tuple[bool, bool, bool, int]:
         cells = rows[index][1]
         figures = any(kind_of(cell, missing).is_value for cell in cells)
         figures &= index > 0 or not _TIME.fullmatch(cells[0])  # channels may go by numbers
-        units, timed = _are_units(cells), bool(_TIME.fullmatch(name_and_unit(cells[0])[0]))
+        units, timed = holds_units(index), bool(_TIME.fullmatch(name_and_unit(cells[0])[0]))
         return units, figures, not timed, -index if units else index
 
     chosen = len(rows) - 1 if last else min(range(len(rows)), key=demerit)
     number, titles = rows[chosen]
     names, units = zip(*map(name_and_unit, titles), strict=True)
-    for unit_line, cells in reversed(rows[:chosen]):
-        if _are_units(cells):
+    for index, (unit_line, cells) in reversed(list(enumerate(rows[:chosen]))):
+        if holds_units(index):
             merged = [bare_unit(cell) or unit for cell, unit in zip(cells, units, strict=False)]
             return Header(names, merged, (number, unit_line))
     return Header(names, units, (number,))

@@ -38,8 +38,8 @@ _MONTH_NAMES = (
 _MONTH = rf"(?:{'|'.join(_MONTH_NAMES)})[^\W\d_]{{0,7}}\.?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? +)?"
 _DATE = (
-    rf"(?P<first>0{{1,4}}|{_MONTH})[-/. ] ?(?P<second>0{{1,2}}|{_MONTH})"
-    r"[-/., ] ?(?P<third>0000|0{1,2})\.?"
+    rf"(?P<first>0{{1,4}}|{_MONTH})[-/. 年년] ?(?P<second>0{{1,2}}|{_MONTH})"
+    r"[-/., 月월] ?(?P<third>0000|0{1,2})[.日일]?"
 )
 _COMPACT_DATE = "(?P<year>0000)(?P<month>00)(?P<day>00)"
 _FRACTION = r"(?:[.,](?P<fraction>0+))?"
@@ -61,6 +61,7 @@ _SHAPES = {
         ],
         "stamp": [
             rf"{_WEEKDAY}{_DATE}(?:[t_:-]|,?\s+){_CLOCK}",
+            rf"{_DATE}[t_ ](?P<hour>0{{1,2}})[.-](?P<minute>00)[.-](?P<seconds>00){_FRACTION}",
             rf"{_WEEKDAY}(?P<month>{_MONTH}) +(?P<day>0{{1,2}}) {_CLOCK} (?P<year>0000)",
             rf"{_COMPACT_DATE}[t_ ]{_CLOCK}",
             rf"{_COMPACT_DATE}[t_ ]?(?P<hour>00)(?P<minute>00)(?P<seconds>00)?{_FRACTION}{_ZONE}",
