@@ -164,7 +164,7 @@ ROLLED_UP = (
     "from equivalent_load(4, 1)",
     "from equivalent_load_by_window(5)",
     "select asset, channel, rank, damage, damage_share from damaging_events(3)",
-    "select asset, channel, date, bin, count, effective_range from internal.grid_stresses",
+    "select asset, channel, date, bin, count, effective_range, range_sum from internal.grid_stresses",
 )
 """Between them, these read every roll-up."""
 

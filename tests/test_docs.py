@@ -12,11 +12,14 @@ import pytest
 
 from fleet import SECOND, clock, noise
 from rainlake import Crack, Curve, StrainLife
+from rainlake.config.conditions import Condition
 from rainlake.config.limits import Limits
 from rainlake.config.models import SECTIONS
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived
 from rainlake.config.schema import RULE_KEYS, Config, SignalLayout, _Sections
+from rainlake.life.directions.geometry import Geometry
+from rainlake.life.reliability.keys import ReliabilityKeys
 from rainlake.life.spectral.welch import Spectral
 
 ROOT = Path(__file__).parents[1]
@@ -98,6 +101,7 @@ def test_example_configs_give_damage(file, cli, checkout):
 
 def test_every_config_key_is_documented():
     models = SignalLayout, Curve, Limits, Crack, StrainLife, Spectral, ReadOptions, Derived
+    models += Condition, Geometry, ReliabilityKeys
     keys = [*RULE_KEYS, *(key for model in models for key in model.model_fields)]
     config = ROOT / "docs/config.md"
     linked = {config, *(file for file, _ in links(config) if file.suffix == ".md")}
@@ -107,7 +111,7 @@ def test_every_config_key_is_documented():
 
 def test_config_page_leads_to_every_section():
     text = (ROOT / "docs/config.md").read_text(encoding="utf-8")
-    tables = [f"channels.{name}" for name in (*SECTIONS, "limits", "spectral")]
+    tables = [f"channels.{name}" for name in (*SECTIONS, "limits", "spectral", "reliability")]
     linked = re.findall(r"\[`\[+([a-z_.]+?)(?:\.NAME)?\]+`\]\(", text)
     assert set(linked) == {*_Sections.model_fields, *tables}
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from rainlake.facade import Lake as Lake
     from rainlake.facade import inspect as inspect
     from rainlake.life.crack.model import Crack as Crack
+    from rainlake.life.directions.model import Directions as Directions
     from rainlake.life.editing.range_spectrum import RangeSpectrum as RangeSpectrum
     from rainlake.life.editing.spectrum import Spectrum as Spectrum
     from rainlake.life.lifetime.model import ConditionBins as ConditionBins
@@ -53,6 +54,7 @@ _HOMES = {
     "Curve": "life.stress.curves",
     "Cycles": "counting.cycles",
     "CyclicCurve": "life.strain.cyclic_curve",
+    "Directions": "life.directions.model",
     "Lake": "facade",
     "Psd": "life.spectral.psd",
     "RainflowCounter": "counting.counter",

@@ -6,7 +6,7 @@ with stored as (
         treatment <> 'closed' as provisional, true as stitched
     from internal.stitched as stitched
     join internal.channels using (asset, channel)
-    where treatment = 'closed' or treatment = residue or (treatment = 'tie' and residue <> 'half')
+    where internal.is_counted(treatment, residue)
 )
 
 from internal.cycle_columns('stored');

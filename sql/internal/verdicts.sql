@@ -74,5 +74,5 @@ candidates as (
 )
 select
     * exclude (candidates),
-    [{'status': each[1], 'message': each[2]} for each in candidates if each[1] is not null] as warnings
+    internal.warnings_among(candidates) as warnings
 from candidates;

@@ -93,4 +93,6 @@ select * from (
     join (select asset, channel, name as detail, limits from internal.details) using (asset, channel, detail)
 )
 where bound is not null
+union all
+from internal.further_checks
 order by breached desc, asset, channel, detail nulls first, criterion;

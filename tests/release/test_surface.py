@@ -13,27 +13,43 @@ from typer.main import get_command
 
 import rainlake
 from rainlake.cli.commands import app
-from rainlake.config import schema
+from rainlake.config import details, directions, schema
+from rainlake.config.assets import Asset
+from rainlake.config.conditions import Condition
 from rainlake.config.limits import Limits
 from rainlake.config.models import SECTIONS, model_class
+from rainlake.config.periods import Period
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived
 from rainlake.counting.signal_statistics import SignalStatistics
 from rainlake.ingest.batch import IngestSummary
+from rainlake.ingest.inspect_file import Inspection
 from rainlake.life.crack.model import Growth
 from rainlake.life.editing.blocks import BlockProgramme
 from rainlake.life.lifetime.results import Estimate, SamplingInterval
 from rainlake.life.reliability.forecast import Forecast
+from rainlake.life.reliability.keys import ReliabilityKeys
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.fit import Fit
 from rainlake.life.total_life import TotalLife
 from rainlake.run.compact.job import CompactSummary
+from rainlake.run.remove.job import RemoveSummary
 from rainlake.run.summary import RunSummary
 
 PINNED = Path(__file__).with_name("surface.txt")
 RESULTS = BlockProgramme, Fit, Growth, CompactSummary, IngestSummary, RunSummary
-RESULTS += SignalStatistics, TotalLife, Estimate, Forecast, SamplingInterval
+RESULTS += (
+    SignalStatistics,
+    TotalLife,
+    Estimate,
+    Forecast,
+    SamplingInterval,
+    Inspection,
+    RemoveSummary,
+)
+FIRST_PLACES = {("python Lake.ingest", "reading"): 6}
+"""No caller relies on the position of **keywords, which moves when a named keyword is added."""
 
 
 def arguments(name, function):
@@ -41,6 +57,7 @@ def arguments(name, function):
     yield name
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         place = "keyword" if each.kind == each.KEYWORD_ONLY else position
+        place = FIRST_PLACES.get((name, each.name), place)
         default = "" if each.default is each.empty else f" = {each.default!r}"
         if each.name != "self":
             yield f"{name}({place}: {each.name}{default})"
@@ -88,6 +105,10 @@ def surface(folder):
         "derived": Derived,
     }
     tables |= {"channels.limits": Limits, "channels.spectral": Spectral}
+    tables |= {"periods": Period, "assets": Asset, "conditions": Condition}
+    tables |= {"channels.reliability": ReliabilityKeys}
+    yield from (f"config details.{key}" for key in details.KEYS)
+    yield from (f"config directions.{key}" for key in directions.KEYS)
     tables |= {f"channels.{section}": model_class(section) for section in SECTIONS}
     yield from (f"config channels.{key}" for key in schema.RULE_KEYS)
     yield from (

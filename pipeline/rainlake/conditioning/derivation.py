@@ -5,14 +5,14 @@ from the samples in and next to them. So neither file cuts nor midnight change t
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.clock import EARLIEST, LATEST, WINDOW
-from rainlake.conditioning.expression import Expression
+from rainlake.conditioning.expression import Expression, Reading
 from rainlake.conditioning.interpolation import values_at
 from rainlake.conditioning.series import NO_SAMPLES, Piece, Series, joined, usual_step
 from rainlake.counting.timing import GAP_FACTOR
@@ -23,11 +23,23 @@ _CLEARLY_FASTER = 1.05
 """Of inputs with about the same rate, the first in the expression gives the clock."""
 
 
+class SideBySide:
+    """In the place of an expression: gives the inputs as the columns of a table."""
+
+    def __init__(self, channels: Iterable[str]) -> None:
+        self.readings = [Reading(name) for name in channels]
+
+    def __call__(self, channels: Mapping[Reading, NDArray]) -> NDArray:
+        return np.array([channels[each] for each in self.readings], np.float64).T
+
+
 class Derivation:
     """`reach` is how far from a window its neighbours may lie. `longest_step` is the user's own
     limit for interpolation. Both are in nanoseconds."""
 
-    def __init__(self, expression: Expression, reach: int, longest_step: int | None) -> None:
+    def __init__(
+        self, expression: Expression | SideBySide, reach: int, longest_step: int | None
+    ) -> None:
         self._expression, self._reach, self._longest_step = expression, reach, longest_step
         self._inputs = {each.channel: _Input() for each in expression.readings}
         self._done = EARLIEST

@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from rainlake.conditioning.reach import FILTER_REACH, SPIKE_REACH
 from rainlake.config.limits import Limits
 from rainlake.counting.treatment import Treatment
+from rainlake.errors import UsageError
+from rainlake.life.reliability.keys import ReliabilityKeys
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.keys import DamageKeys
@@ -64,6 +66,8 @@ class Channel(Parameters):
     unit: str | None = None
     unrecorded: Literal["typical", "idle"] = "typical"
     limits: Limits = Limits()
+    reliability: ReliabilityKeys | None = None
+    has_conditions: bool = False
     models: dict[str, dict[str, Any]] = {}
     """The keys of each sequence model that is asked for, by section."""
     details: dict[str, "Channel"] = {}
@@ -78,3 +82,12 @@ class Channel(Parameters):
         return self.assessment.model_dump(
             include=set(DamageKeys.model_fields), exclude_defaults=True
         )
+
+
+def reliability_from(keys: Any) -> ReliabilityKeys:
+    if not isinstance(keys, dict):
+        raise UsageError("reliability is a table: write [channels.reliability] above its keys")
+    try:
+        return ReliabilityKeys(**keys)
+    except UsageError as error:
+        raise UsageError(f"reliability: {error}") from None

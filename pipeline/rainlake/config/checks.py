@@ -1,5 +1,6 @@
 """Holds a config against the channels that a lake has. What matches nothing may be mistyped."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from rainlake.config.patterns import matches
@@ -24,6 +25,14 @@ def check_patterns(config: Config, channels: Iterable[tuple[str, str]]) -> None:
                 f"{each.assets!r}, beside its other inputs. {nearest(lacking, names)} {_LATER}"
             )
 
+    for place, own, geometry, _ in config.directions:
+        if not own.optional:
+            _check_inputs(config, place, geometry.gauges, own.assets, pairs)
+    for number, condition in enumerate(config.conditions, start=1):
+        if not condition.optional:
+            place = f"[[conditions]] no. {number}"
+            _check_inputs(config, place, [condition.channel], condition.assets, pairs)
+
     def check(pattern: str, place: str, names: list[str], kind: str) -> None:
         if not any(matches(pattern, name) for name in names):
             raise UsageError(
@@ -45,9 +54,31 @@ def check_patterns(config: Config, channels: Iterable[tuple[str, str]]) -> None:
         )
 
 
+def _check_inputs(
+    config: Config, place: str, inputs: Iterable[str], assets: str, pairs: list[tuple[str, str]]
+) -> None:
+    """Some asset must have them all."""
+    own = _by_asset(pair for pair in pairs if matches(assets, pair[0])).values()
+    names = max(own, key=lambda each: len(each.intersection(inputs)), default=set())
+    for lacking in sorted(set(inputs) - names):
+        raise UsageError(
+            f"{config.name}: {place} needs the channel {lacking!r} in the assets {assets!r}. "
+            f"{nearest(lacking, names)} {_LATER}"
+        )
+
+
+def _by_asset(pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
+    channels = defaultdict(set)
+    for asset, name in pairs:
+        channels[asset].add(name)
+    return channels
+
+
 def check_settings(config: Config, channels: Iterable[tuple[str, str]]) -> None:
     """Refuse settings that conflict for any of these channels."""
-    for asset, channel in channels:
-        config.channel(asset, channel)
+    for asset, names in _by_asset(channels).items():
+        for name in sorted(names):
+            config.channel(asset, name)
+            config.lineage.own(asset, name)
         config.asset(asset)
-        config.lineage.own(asset, channel)
+        config.directions_of(asset, names)

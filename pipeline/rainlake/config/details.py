@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rainlake.config.channel import Channel
+from rainlake.config.channel import Channel, reliability_from
 from rainlake.config.limits import Limits
 from rainlake.errors import UsageError, nearest
 from rainlake.life.stress.assessment import Assessment
@@ -11,7 +11,38 @@ from rainlake.life.stress.curves import Curve, find_curve
 from rainlake.life.stress.keys import AssessmentKeys
 
 LIMIT_KEYS = ("max_damage", "min_remaining_years")
-KEYS = ("name", "match", "optional", "origin", *LIMIT_KEYS, *Assessment.model_fields)
+ASSESSMENT_KEYS = (*LIMIT_KEYS, "limits", "reliability", *Assessment.model_fields)
+KEYS = ("name", "match", "optional", "origin", *ASSESSMENT_KEYS)
+
+
+class Overrides(NamedTuple):
+    """The keys in which a detail or a direction differs from its gauge."""
+
+    curve_name: str | None
+    assessment: dict[str, Any]
+    limits: dict[str, Any]
+    reliability: dict[str, Any]
+
+    def applied_to(self, gauge: Channel) -> Channel:
+        given = gauge.assessment.model_fields_set - {"prior_damage"}
+        assessment = Assessment(
+            **{key: getattr(gauge.assessment, key) for key in given} | self.assessment
+        )
+        if assessment.curve is None:
+            raise UsageError("neither it nor its gauge has a curve. Give it one")
+        # An inspection of the gauge's own place says nothing about this one.
+        usual = (
+            gauge.reliability.model_dump(exclude={"clean_inspections"}) if gauge.reliability else {}
+        )
+        changes = {
+            "assessment": assessment,
+            "curve_name": self.curve_name or gauge.curve_name,
+            "limits": gauge.limits.model_copy(update=self.limits),
+            "reliability": reliability_from(usual | self.reliability)
+            if usual or self.reliability
+            else None,
+        }
+        return gauge.model_copy(update=changes)
 
 
 class Detail(NamedTuple):
@@ -20,24 +51,20 @@ class Detail(NamedTuple):
     optional: bool
     place: str
     """Where it was written, for messages."""
-    curve_name: str | None
-    assessment: dict[str, Any]
-    limits: dict[str, Any]
+    overrides: Overrides
 
-    def settings(self, gauge: Channel) -> Channel:
-        """The gauge's settings, with the detail's keys in their place."""
-        given = gauge.assessment.model_fields_set - {"prior_damage"}
-        assessment = Assessment(
-            **{key: getattr(gauge.assessment, key) for key in given} | self.assessment
-        )
-        if assessment.curve is None:
-            raise UsageError("neither the detail nor its gauge has a curve. Give it one")
-        changes = {
-            "assessment": assessment,
-            "curve_name": self.curve_name or gauge.curve_name,
-            "limits": gauge.limits.model_copy(update=self.limits),
-        }
-        return gauge.model_copy(update=changes)
+
+def parse_overrides(entry: Mapping[str, Any], curves: Mapping[str, Curve]) -> Overrides:
+    assessment = {key: entry[key] for key in entry.keys() & Assessment.model_fields.keys()}
+    if (curve := entry.get("curve")) is not None:
+        assessment["curve"] = find_curve(str(curve), curves)
+    limits, reliability = entry.get("limits", {}), entry.get("reliability", {})
+    if not (isinstance(limits, dict) and isinstance(reliability, dict)):
+        raise UsageError("limits and reliability are tables, such as limits = { max_damage = 0.5 }")
+    limits = limits | {key: entry[key] for key in LIMIT_KEYS if key in entry}
+    AssessmentKeys(**assessment)
+    Limits(**limits)
+    return Overrides(curve, assessment, limits, reliability)
 
 
 def with_details(gauge: Channel, details: Sequence[Detail]) -> Channel:
@@ -46,7 +73,7 @@ def with_details(gauge: Channel, details: Sequence[Detail]) -> Channel:
         try:
             if each.name in found:
                 raise UsageError("this gauge has a detail of that name already. Rename one")
-            found[each.name] = each.settings(gauge)
+            found[each.name] = each.overrides.applied_to(gauge)
         except UsageError as error:
             raise UsageError(f"{each.place}: {each.name!r}: {error}") from None
     return gauge.model_copy(update={"details": found}) if found else gauge
@@ -71,13 +98,8 @@ def _parse(entry: Mapping[str, Any], number: int, curves: Mapping[str, Curve]) -
         for key, example in {"name": "flange weld", "match": "*/strain_1"}.items():
             if not (isinstance(entry.get(key), str) and entry[key]):
                 raise UsageError(f'it needs a {key}, such as {key} = "{example}".')
-        assessment = {key: entry[key] for key in entry.keys() & Assessment.model_fields.keys()}
-        if (curve := entry.get("curve")) is not None:
-            assessment["curve"] = find_curve(str(curve), curves)
-        limits = {key: entry[key] for key in LIMIT_KEYS if key in entry}
-        AssessmentKeys(**assessment)
-        Limits(**limits)
+        overrides = parse_overrides(entry, curves)
     except UsageError as error:
         raise UsageError(f"{place}: {error}") from None
     optional = bool(entry.get("optional"))
-    return Detail(entry["name"], entry["match"], optional, place, curve, assessment, limits)
+    return Detail(entry["name"], entry["match"], optional, place, overrides)

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from rainlake.clock import SECOND, WINDOW
 from rainlake.conditioning.reach import LONGEST_STEP
 from rainlake.config.channel import Conditioning
+from rainlake.config.directions import Direction
 from rainlake.config.periods import Correction
 from rainlake.parameters import Parameters, Positive
 
@@ -63,10 +64,13 @@ class Recipe:
     derived: dict[str, Derived]
     corrections: dict[str, list[Correction]]
     splits: dict[str, list[int]]
+    directions: dict[str, Direction]
 
     def needed_for(self, names: Iterable[str]) -> "Recipe":
-        """The part that makes these channels."""
+        """The part that makes these channels and directions."""
         needed = set(names)
+        directions = {name: each for name, each in self.directions.items() if name in needed}
+        needed.update(*(each.geometry.gauges for each in directions.values()))
         for name in reversed(self.derived):
             if name in needed:
                 needed |= self.derived[name].formula.inputs
@@ -78,6 +82,7 @@ class Recipe:
             {name: each for name, each in self.derived.items() if name in needed},
             {name: each for name, each in self.corrections.items() if name in needed},
             self.splits,
+            directions,
         )
 
     @property
@@ -92,6 +97,8 @@ class Recipe:
             margins[name] = conditioning.reach
             if derived := self.derived.get(name):
                 margins[name] += derived.reach + max(margins[n] for n in derived.formula.inputs)
+        for name, direction in self.directions.items():
+            margins[name] = LONGEST_STEP + max(margins[n] for n in direction.geometry.gauges)
         return max(margins.values(), default=0)
 
     def settings(self) -> dict[str, object]:
@@ -101,5 +108,10 @@ class Recipe:
         }
         derived = {name: each.expression for name, each in self.derived.items()}
         steps = {name: each.longest_step for name, each in self.derived.items() if each.reach}
-        newer = {ALIGNED: steps, "corrections": self.corrections, "splits": self.splits}
+        newer: dict[str, object] = {
+            ALIGNED: steps,
+            "corrections": self.corrections,
+            "splits": self.splits,
+        }
+        newer["directions"] = {n: each.count_settings() for n, each in self.directions.items()}
         return {"conditioning": changed, "derived": derived} | {k: v for k, v in newer.items() if v}

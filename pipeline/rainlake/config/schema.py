@@ -2,15 +2,18 @@
 
 import codecs
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from functools import cached_property, lru_cache, reduce
 from typing import TYPE_CHECKING, Any, Literal
 
 from rainlake.clock import DAY, day_number
+from rainlake.conditioning.reach import LONGEST_STEP
 from rainlake.config.assets import Asset
-from rainlake.config.channel import Channel, Conditioning
+from rainlake.config.channel import Channel, Conditioning, reliability_from
+from rainlake.config.conditions import Condition
 from rainlake.config.details import parse_details, with_details
+from rainlake.config.directions import Direction, parse_direction
 from rainlake.config.lineage import Lineage
 from rainlake.config.models import SECTIONS, check_keys
 from rainlake.config.patterns import matches
@@ -48,6 +51,8 @@ class _Sections(Parameters):
     periods: tuple[Period, ...] = ()
     assets: tuple[Asset, ...] = ()
     details: tuple[dict[str, Any], ...] = ()
+    directions: tuple[dict[str, Any], ...] = ()
+    conditions: tuple[Condition, ...] = ()
 
 
 ROWS_FOLLOW = "\n# Rainlake has copied the rest from the spreadsheets that are named above.\n"
@@ -59,6 +64,7 @@ RULE_KEYS = (
     *Conditioning.model_fields,
     *Assessment.model_fields,
     *_OWN_KEYS,
+    "reliability",
     *SECTIONS,
 )
 
@@ -69,7 +75,8 @@ class Config:
     def __init__(self, text: str = "", name: str = "the config") -> None:
         self.text, self.name = text, name
         self._matching: dict[str, tuple[list[int], tuple[int, ...]]] = {}
-        self._resolved: dict[tuple[tuple[int, ...], ...], Channel] = {}
+        self._resolved: dict[tuple[object, ...], Channel] = {}
+        self._directions: dict[tuple[str, int], Direction] = {}
         try:
             sections = _Sections(**tomllib.loads(text))
             self.signals, self.curves = sections.signals, sections.curves
@@ -81,6 +88,11 @@ class Config:
             )
             self.lineage = Lineage(self.periods, self._inputs_of)
             self.details = parse_details(sections.details, self.curves, ROWS_FOLLOW in text)
+            self.conditions = sections.conditions
+            self.directions = [
+                parse_direction(entry, number, self.curves)
+                for number, entry in enumerate(sections.directions, start=1)
+            ]
             for number, rule in enumerate(self.rules, start=1):
                 self._check_rule(rule, f"[[channels]] no. {number}")
         except tomllib.TOMLDecodeError as error:
@@ -105,10 +117,12 @@ class Config:
             details = tuple(i for i, each in enumerate(self.details) if matches(each.match, path))
             self._matching[path] = rules, details
         rules, details = self._matching[path]
-        key = tuple(i for i in rules if _has_begun(self.rules[i].get("since"), day)), details
-        if key not in self._resolved:
+        begun = tuple(i for i in rules if _has_begun(self.rules[i].get("since"), day))
+        has_conditions = bool(self.conditions and self.conditions_of(asset))
+        if (key := (begun, details, has_conditions)) not in self._resolved:
             try:
-                gauge = self._build(reduce(_override, (self.rules[i] for i in key[0]), {}))
+                gauge = self._build(reduce(_override, (self.rules[i] for i in begun), {}))
+                gauge = gauge.model_copy(update={"has_conditions": has_conditions})
                 self._resolved[key] = with_details(gauge, [self.details[i] for i in details])
             except UsageError as error:
                 raise UsageError(f"{self.name}: for {path}: {error}") from None
@@ -119,6 +133,43 @@ class Config:
         if not entry.is_in_order:
             raise UsageError(f"{self.name}: for {name}: retired must be after in_service.")
         return entry
+
+    def conditions_of(self, asset: str) -> list[Condition]:
+        """A later entry takes the place of one for the same channel and statistic."""
+        own = (each for each in self.conditions if matches(each.assets, asset))
+        return list({(each.channel, each.statistic): each for each in own}.values())
+
+    def directions_of(
+        self, asset: str, channels: Collection[str], day: str | None = None
+    ) -> dict[str, Direction]:
+        """Those whose gauges are all among the channels. Later ones of a name override."""
+        numbers = {
+            each.own.name: number
+            for number, each in enumerate(self.directions)
+            if matches(each.own.assets, asset)
+        }
+        found = {}
+        for name, number in numbers.items():
+            entry = self.directions[number]
+            if name in channels:
+                raise UsageError(
+                    f"{self.name}: {asset} has a channel {name!r}. Rename the direction."
+                )
+            if _has_begun(entry.own.since, day) and all(
+                g in channels for g in entry.geometry.gauges
+            ):
+                found[name] = self._direction(asset, number)
+        return found
+
+    def _direction(self, asset: str, number: int) -> Direction:
+        if (asset, number) not in self._directions:
+            entry = self.directions[number]
+            gauges = [self.channel(asset, name) for name in entry.geometry.gauges]
+            try:
+                self._directions[asset, number] = entry.resolved(gauges)
+            except UsageError as error:
+                raise UsageError(f"{self.name}: for {asset}: {error}") from None
+        return self._directions[asset, number]
 
     def recipe(self, asset: str, stored: Iterable[str], day: str) -> Recipe:
         """How a day with these channels in its files is counted."""
@@ -152,11 +203,17 @@ class Config:
                 names[name], derived[name] = None, each
                 fixes[name] = self._own_corrections(asset, name, start, stop)
         splits = {n: [t for t in self.lineage.splits(asset, n) if start < t < stop] for n in names}
+        directions = self.directions_of(asset, names, day)
+        for name, direction in directions.items():
+            splits[name] = sorted(
+                {time for gauge in direction.geometry.gauges for time in splits[gauge]}
+            )
         return Recipe(
             {name: self.channel(asset, name, day).conditioning for name in names},
             derived,
             {name: found for name, found in fixes.items() if found},
             {name: times for name, times in splits.items() if times},
+            directions,
         )
 
     def _own_corrections(self, asset: str, name: str, start: int, stop: int) -> list[Correction]:
@@ -199,15 +256,17 @@ class Config:
 
     @cached_property
     def change_days(self) -> list[str]:
-        """The days on which a rule or a derived channel begins."""
+        """The days on which a rule, a derived channel or a direction begins."""
         days = [*(rule.get("since") for rule in self.rules), *(d.since for d in self.derived)]
+        days += (each.own.since for each in self.directions)
         return sorted({str(day) for day in days if day})
 
     @cached_property
     def margin_days(self) -> int:
         """At most so many days before and after a day bear on its count."""
         own = sum(self._build(rule, whole=False).conditioning.reach for rule in self.rules)
-        return -(-(own + sum(own + each.reach for each in self.derived)) // DAY)
+        own += sum(own + each.reach for each in self.derived)
+        return -(-(own + LONGEST_STEP * bool(self.directions)) // DAY)
 
     def _check_rule(self, rule: dict[str, Any], place: str) -> None:
         try:
@@ -235,11 +294,13 @@ class Config:
             assessment["curve"] = find_curve(str(name), self.curves)
         if not whole:
             AssessmentKeys(**assessment)
+        has_reliability = whole and "reliability" in settings
         return Channel(
             conditioning=Conditioning(**only(Conditioning.model_fields)),
             assessment=Assessment(**assessment if whole else {}),
             curve_name=name,
             models=only(SECTIONS),
+            reliability=reliability_from(settings["reliability"]) if has_reliability else None,
             **only(_OWN_KEYS),
         )
 

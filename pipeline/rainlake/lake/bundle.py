@@ -19,13 +19,16 @@ _NOTES = "notes.json"
 
 
 class BundleWriter:
-    def __init__(self, archive: ZipFile, draft: Draft) -> None:
+    def __init__(self, archive: ZipFile, draft: Draft, *, is_kept: bool) -> None:
         self._archive, self.draft = archive, draft
+        self._options = pa.ipc.IpcWriteOptions(
+            compression="zstd" if is_kept else None, use_threads=False
+        )
 
     def write(self, table: str, rows: pa.RecordBatch) -> None:
         if len(rows):
             sink = pa.BufferOutputStream()
-            with pa.ipc.new_stream(sink, rows.schema) as stream:
+            with pa.ipc.new_stream(sink, rows.schema, options=self._options) as stream:
                 stream.write(rows)
             channels = rows["channel"]
             names = getattr(channels, "dictionary", channels).to_pylist()
@@ -65,9 +68,10 @@ class Bundle:
 
 
 @contextmanager
-def writing_bundle(lake: Store, path: str) -> Iterator[BundleWriter]:
+def writing_bundle(lake: Store, path: str, *, is_kept: bool = False) -> Iterator[BundleWriter]:
+    """A bundle that is kept, as a checkpoint is, is compressed."""
     with lake.create(path) as draft, ZipFile(cast(IO[bytes], draft), "w") as archive:
-        yield BundleWriter(archive, draft)
+        yield BundleWriter(archive, draft, is_kept=is_kept)
 
 
 @contextmanager

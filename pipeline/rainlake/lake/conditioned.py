@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.clock import EARLIEST, LATEST
-from rainlake.conditioning.derivation import Derivation
+from rainlake.conditioning.derivation import Derivation, SideBySide
 from rainlake.conditioning.filtering import Filter, Upsampling
+from rainlake.conditioning.reach import LONGEST_STEP
 from rainlake.conditioning.rejection import Rejected, SpikeRemoval, ValidRange
 from rainlake.conditioning.series import NO_SAMPLES, Batch, Piece, Series, Step, joined
 from rainlake.config.channel import Conditioning
@@ -29,6 +30,7 @@ def conditioned(
 
     Each given batch covers a later span of time than the one before. In the batches that come
     out, a channel may lag behind the others. Computed samples are rounded to `value_type`.
+    A direction's series has a column for each of its gauges.
     """
     steps = {
         name: list(_steps(each, recipe.splits.get(name, []), value_type, partial(rejected, name)))
@@ -37,6 +39,10 @@ def conditioned(
     derivations = {
         name: Derivation(each.formula, each.reach, each.longest_step)
         for name, each in recipe.derived.items()
+    }
+    alignments = {
+        name: Derivation(SideBySide(each.geometry.gauges), LONGEST_STEP, None)
+        for name, each in recipe.directions.items()
     }
     for batch in chain(filter(None, batches), [{}]):
         until = max((int(series.times[-1]) + 1 for series in batch.values()), default=LATEST)
@@ -52,6 +58,7 @@ def conditioned(
             for step in steps[name]:
                 piece = step.push(piece)
             pieces[name] = piece
+        pieces |= {name: each.push(pieces) for name, each in alignments.items()}
         yield {name: piece.series for name, piece in pieces.items() if piece.series.size}
 
 

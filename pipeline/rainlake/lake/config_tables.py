@@ -1,12 +1,15 @@
 """The config as tables, which is how SQL learns it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rainlake.clock import EARLIEST, LATEST
 from rainlake.config.channel import Channel
+from rainlake.config.directions import Direction
 from rainlake.config.schema import Config
 from rainlake.lake.ledger import digest
+from rainlake.life.reliability.keys import ReliabilityKeys
 from rainlake.life.stress.curves import segments_of
 from rainlake.life.stress.damage import DamageRule
 
@@ -14,21 +17,28 @@ Row = dict[str, Any]
 
 
 def config_rows(config: Config, channels: Iterable[tuple[str, str]]) -> dict[str, list[Row]]:
-    """The rows of `channels` and `details`, for these pairs of asset and channel."""
-    tables: dict[str, list[Row]] = {"channels": [], "details": []}
+    """The rows of `channels`, `details` and `directions`, for these pairs of asset and channel."""
+    tables: dict[str, list[Row]] = {"channels": [], "details": [], "directions": []}
+    names: dict[str, list[str]] = defaultdict(list)
     for asset, name in channels:
+        names[asset].append(name)
         settings, key = config.channel(asset, name), {"asset": asset, "channel": name}
         tables["channels"].append(key | _settings_row(settings) | _context(config, asset, name))
         tables["details"] += (
             key | _settings_row(each) | {"detail": number, "name": detail}
             for number, (detail, each) in enumerate(settings.details.items())
         )
+    for asset, own in names.items():
+        for direction in config.directions_of(asset, own).values():
+            tables["directions"] += ({"asset": asset} | row for row in _planes(direction))
     return tables
 
 
 def channel_digest(config: Config, asset: str, channel: str) -> str:
     """Of all that the config says about a channel."""
     context = {key: value for key, value in _context(config, asset, channel).items() if value}
+    for entry in (each for each in config.directions if channel in each.geometry.gauges):
+        context[entry.place] = entry
     return digest(config.channel(asset, channel), *([context] if context else []))
 
 
@@ -41,6 +51,7 @@ def _context(config: Config, asset: str, channel: str) -> Row:
         "retired_ns": entry.retired,
         "tags": entry.tags,
         "periods": list(_periods(config, asset, channel)),
+        "conditions": [each.model_dump() for each in config.conditions_of(asset)],
         "excluded": [
             {"since_ns": since, "until_ns": until}
             for since, until in config.lineage.excluded(asset, channel)
@@ -56,6 +67,19 @@ def _periods(config: Config, asset: str, channel: str) -> Iterator[Row]:
         }
 
 
+def _planes(direction: Direction) -> Iterator[Row]:
+    name, geometry, settings = direction
+    row = _settings_row(settings) | {"name": name, "gauges": list(geometry.gauges)}
+    row |= {"criterion": geometry.criterion, "findley_k": geometry.findley_k}
+    for plane in geometry.planes:
+        yield row | {"channel": direction.key_of(plane), "angle": plane.angle, "tilt": plane.tilt}
+
+
+def _reliability(keys: ReliabilityKeys) -> Row:
+    depth, exponent = keys.detection_curve or (None, None)
+    return dict(keys) | {"detection_mm": depth, "detection_exponent": exponent}
+
+
 def _settings_row(settings: Channel) -> Row:
     assessment = settings.assessment
     curve, rule = assessment.curve, DamageRule(assessment)
@@ -64,6 +88,7 @@ def _settings_row(settings: Channel) -> Row:
         "has_prior_damage": "prior_damage" in assessment.model_fields_set,
         "models": list(settings.models),
         "limits": dict(settings.limits),
+        "reliability": settings.reliability and _reliability(settings.reliability),
         "residue": settings.residue,
         "unrecorded": settings.unrecorded,
         "valid_range": settings.conditioning.valid_range,

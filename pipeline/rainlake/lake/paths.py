@@ -33,13 +33,14 @@ OPEN = "open"
 CLOSED = "closed"
 """The period of results that sum up all months."""
 
-SAMPLE_TABLES = ("days", "windows", "residues", "spectra")
+SAMPLE_TABLES = ("days", "windows", "residues", "spectra", "direction_days", "direction_residues")
 """Only a count of the samples can make these. All other results follow from them and the cycles."""
 
 OPEN_CYCLES = "open_cycles"
 MONTH_LEDGER = "month_ledger"
 CHECKPOINT = "checkpoint"
 MERGED_RESIDUE = "merged_residue"
+MERGED_DIRECTIONS = "merged_directions"
 MODEL_CHECKPOINT = "model_checkpoint"
 
 
@@ -73,6 +74,7 @@ _OWN_PLACES = {
     MONTH_LEDGER: LEDGERS + "/{asset}/{period}.json",
     CHECKPOINT: STATE + "/{asset}/checkpoint-{period}.zip",
     MERGED_RESIDUE: STATE + "/{asset}/residue-{period}.parquet",
+    MERGED_DIRECTIONS: STATE + "/{asset}/directions-{period}.parquet",
     MODEL_CHECKPOINT: STATE + "/{asset}/models.parquet",
 }
 

@@ -61,6 +61,14 @@ _PERIOD = pa.struct(
     | dict.fromkeys(["exclude", "split"], pa.bool_())
     | _floats("gain shift")
 )
+_RELIABILITY = pa.struct(
+    _floats("miner_cov stress_cov log_life_std target_annual_beta curve_deviations")
+    | _floats("detection_mm detection_exponent initial_depth_mm critical_depth_mm")
+    | {"medians": pa.bool_(), "clean_inspections": pa.list_(_DATE)}
+)
+_CONDITION = pa.struct({"channel": _TEXT, "width": _FLOAT, "statistic": _TEXT, "assets": _TEXT})
+_RESIDUES = _required(asset=NAME, channel=NAME, date=_DATE, time=TIME, value=_FLOAT)
+_STITCHED = cycles("float64", asset=NAME, treatment=NAME)
 _SETTINGS = dict(
     channel=_TEXT,
     unit=_TEXT,
@@ -69,6 +77,7 @@ _SETTINGS = dict(
     segments=pa.list_(pa.struct(_floats("lower upper m log_c k"))),
     limits=pa.struct(dict.fromkeys(Limits.model_fields, _FLOAT)),
     models=pa.list_(_TEXT),
+    reliability=_RELIABILITY,
     unrecorded=_TEXT,
     has_prior_damage=pa.bool_(),
     valid_range=pa.list_(_FLOAT),
@@ -86,8 +95,22 @@ TABLES = {
         **_floats("minimum maximum mean m2 recorded_seconds"),
         part=pa.int16(),
     ),
-    "residues": _required(asset=NAME, channel=NAME, date=_DATE, time=TIME, value=_FLOAT),
-    "stitched": cycles("float64", asset=NAME, treatment=NAME),
+    "residues": _RESIDUES,
+    "stitched": _STITCHED,
+    "direction_residues": _RESIDUES,
+    "direction_stitched": _STITCHED,
+    "direction_days": _table(
+        channel=_TEXT,
+        date=_DATE,
+        first_time=TIME,
+        last_time=TIME,
+        samples=_INT,
+        **_floats("damage max_range minimum maximum"),
+        bins=pa.list_(pa.int16()),
+        counts=pa.list_(pa.float32()),
+        effective_ranges=pa.list_(pa.float32()),
+        normal_maxima=pa.list_(_FLOAT),
+    ),
     "days": _table(
         channel=_TEXT,
         date=_DATE,
@@ -120,8 +143,16 @@ TABLES = {
         tags=pa.map_(_TEXT, _TEXT),
         periods=pa.list_(_PERIOD),
         excluded=pa.list_(pa.struct(_SPAN)),
+        conditions=pa.list_(_CONDITION),
     ),
     "details": _table(**_SETTINGS, detail=pa.int32(), name=_TEXT),
+    "directions": _table(
+        **_SETTINGS,
+        name=_TEXT,
+        criterion=_TEXT,
+        gauges=pa.list_(_TEXT),
+        **_floats("angle tilt findley_k"),
+    ),
     "spectra": _table(
         channel=_TEXT,
         date=_DATE,

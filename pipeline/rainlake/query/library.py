@@ -34,8 +34,13 @@ class Definition:
 
     @property
     def query(self) -> str:
-        """What a view selects."""
-        return re.split(r"\sas\s", self.sql, maxsplit=1)[1]
+        """What a view or a table macro selects."""
+        return re.split(r"\sas(?: table)?\s", self.sql, maxsplit=1)[1].rstrip("; \n")
+
+    @property
+    def parameters(self) -> str:
+        """Those of a macro, with their defaults."""
+        return re.split(r"\)?\sas\s", self.sql, maxsplit=1)[0].partition("(")[2]
 
     def needs(self) -> Iterator[Key]:
         """Every name that the statement may refer to."""

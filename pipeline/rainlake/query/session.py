@@ -13,6 +13,13 @@ import duckdb
 from rainlake.errors import DataError, UsageError, nearest
 from rainlake.progress import progress_bar
 from rainlake.query.library import Definition, Key, definitions, describe_column, in_order, view
+from rainlake.query.shared_plans import (
+    COMPUTED_ONCE,
+    calling_plan,
+    is_worth_sharing,
+    plan_name,
+    with_shared_plan,
+)
 from rainlake.query.sources.common import Sources, missing_text, scanned, source_names
 from rainlake.query.sql_text import literal, values, without_rows
 
@@ -26,13 +33,22 @@ _LOOKS_AROUND = re.compile(
 )
 _BYTES_A_CORE = 500 * 10**6
 """Beyond this, DuckDB sorts and groups on the disk."""
-_COMPUTED_ONCE = (
-    "internal.damage_rules",
-    "internal.parts",
-    "internal.day_damage",
-    "internal.verdicts",
+_HAS_FURTHER_CHECKS = """
+    select exists(from internal.directions)
+        or exists(from internal.details where reliability is not null)
+        or exists(from internal.channels where reliability is not null or len(conditions) > 0)
+"""
+_NO_CHECKS = without_rows(
+    dict.fromkeys(["asset", "channel", "criterion"], "text")
+    | {
+        "value": "double",
+        "bound": "double",
+        "breached": "boolean",
+        "message": "text",
+        "detail": "text",
+    }
 )
-"""Views with few rows and a large plan, which one query may name several times."""
+"""Planning the further checks takes a second, even in a lake that has none."""
 _QUIET_SECONDS = 1.0
 _DESCRIPTIONS = "One row for each view and macro, and for each of their columns."
 
@@ -70,7 +86,7 @@ class Session:
         # Finding a source's files takes time, so that waits until a query needs the source.
         self._undefined = {f"internal.{name}": name for name in source_names()}
         self._undefined["internal.catalogue"] = "catalogue"
-        self._reads_samples = database is None
+        self._reads_samples, self._is_catalogue = database is None, database is not None
         if what_if:
             self._suppose(what_if)
 
@@ -87,6 +103,8 @@ class Session:
         if _LOOKS_AROUND.search(text):
             self.create_all()
         words = set(re.findall(r"internal\.\w+|\w+", text))
+        if "limit_checks" in words and not self.execute(_HAS_FURTHER_CHECKS).fetchall()[0][0]:
+            self._define([view("further_checks", _NO_CHECKS)])
         keys = [(kind, word) for word in sorted(words) for kind in ("view", "macro")]
         if self._models_outdated and any(e.name == "internal.models" for e in self._needed(keys)):
             raise UsageError(
@@ -125,10 +143,15 @@ class Session:
         # Only a bound view lists its columns, and binding one binds all that lie below it. So
         # empty stand-ins are stacked first, and the views take their places from the top down.
         for each in new:
-            self.connection.execute(self._stand_in(each) if each.kind == "view" else each.sql)
+            is_view = each.kind == "view"
+            self.connection.execute(
+                f"create view {each.name} as {self._stand_in(each.query)}" if is_view else each.sql
+            )
         rows = [row for each in self._known.values() if each.public for row in self._describe(each)]
         for each in reversed(new):
-            if each.kind == "view":
+            if self._is_catalogue and is_worth_sharing(each, self._known):
+                self._share_plan(each)
+            elif each.kind == "view":
                 self.connection.execute(f"create or replace view {each.name} as {each.query}")
         self._created |= {(each.kind, each.name) for each in new}
         own = ("name", "kind", "column_name", "description")
@@ -144,11 +167,20 @@ class Session:
         self.connection.execute(";".join(statements)).commit()
         self._created.add(("view", "descriptions"))
 
-    def _stand_in(self, each: Definition) -> str:
-        """The statement for a view with the same columns and no rows."""
-        table = self.connection.sql(each.query)
-        types = dict(zip(table.columns, map(str, table.types), strict=True))
-        return f"create view {each.name} as {without_rows(types)}"
+    def _stand_in(self, query: str) -> str:
+        """A query with the same columns and no rows."""
+        table = self.connection.sql(query)
+        return without_rows(dict(zip(table.columns, map(str, table.types), strict=True)))
+
+    def _share_plan(self, each: Definition) -> None:
+        parameters = ", ".join(filter(None, ["any_table", each.parameters]))
+        columns = self._stand_in(each.example or f"from {each.name}")
+        statements = [
+            f"create macro internal.{plan_name(each)}({parameters}) as table {columns}",
+            calling_plan(each).sql.replace("create ", "create or replace ", 1),
+            *with_shared_plan(each, self._known),
+        ]
+        self.connection.execute(";".join(statements))
 
     def _describe(self, each: Definition) -> list[tuple[str, str, str | None, str]]:
         columns = self.connection.sql(each.example or f"from {each.name}").columns
@@ -200,7 +232,7 @@ class Session:
 
 def _for_one_state(definition: Definition) -> str:
     """The statement for a session in which no file changes."""
-    if definition.name in _COMPUTED_ONCE:
+    if definition.name in COMPUTED_ONCE:
         return definition.sql.replace("create view", "create table", 1)
     # A view is bound anew by each query. Binding it as it is created too would double the cost.
     return re.sub(

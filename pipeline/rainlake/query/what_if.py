@@ -32,6 +32,12 @@ def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -
         _refuse(config, "the periods")
     check_patterns(config, channels)
     check_settings(config, channels)
+    for asset in (
+        sorted({asset for asset, _ in channels}) if config.directions or kept.directions else ()
+    ):
+        names = [name for own, name in channels if own == asset]
+        if _directions(config, asset, names) != _directions(kept, asset, names):
+            _refuse(config, f"the directions of {asset}, or their curve or factors")
     for asset, name in channels:
         before, after = kept.channel(asset, name), config.channel(asset, name)
         for key, value in after.conditioning:
@@ -45,9 +51,17 @@ def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -
         details_differ |= digest(after.details) != digest(before.details)
     differs = {"internal.assessed": damage_differs, "internal.assessed_by": details_differ}
     outdated = [n for n in rollup_names() if any(differs.get(macro) for macro in _macros_of(n))]
+    if digest(config.conditions) != digest(kept.conditions):
+        outdated.append("window_stresses")
     rows = config_rows(config, channels)
     tables = {name: pa.Table.from_pylist(each, TABLES[name]) for name, each in rows.items()}
     return Supposed(tables, outdated, models_differ)
+
+
+def _directions(config: Config, asset: str, channels: list[str]) -> str:
+    return digest(
+        {n: each.count_settings() for n, each in config.directions_of(asset, channels).items()}
+    )
 
 
 def _effects(config: Config) -> list[dict[str, object]]:

@@ -97,6 +97,10 @@ class DayTask(Task):
     def channels(self) -> list[str]:
         return list(self.recipe.conditioning)[self.share[0] :: self.share[1]]
 
+    @property
+    def directions(self) -> list[str]:
+        return list(self.recipe.directions)[self.share[0] :: self.share[1]]
+
     @cached_property
     def folder(self) -> str:
         """Named after all that decides its content, so that a repeated task does no harm."""

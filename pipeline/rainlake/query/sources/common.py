@@ -10,7 +10,16 @@ from rainlake.query.library import rollup_names
 from rainlake.query.sql_text import literal, values, without_rows
 from rainlake.storage.store import Store
 
-TABLES = (*paths.SAMPLE_TABLES, "stitched", "channels", "details", "models", "problems")
+TABLES = (
+    *paths.SAMPLE_TABLES,
+    "stitched",
+    "direction_stitched",
+    "channels",
+    "details",
+    "directions",
+    "models",
+    "problems",
+)
 DAY_CYCLES, MISSING = "day_cycles", "missing"
 
 CYCLE_COLUMNS = "channel, start_time, end_time, from_value, to_value"
@@ -20,8 +29,9 @@ FILE_DAY = "try_cast(left(right(filename, 18), 10) as date)"
 
 # These lose their zone, UTC, since DuckDB 1 cannot open a catalogue with zoned nanoseconds.
 _TIMES = {
-    **dict.fromkeys([DAY_CYCLES, "stitched"], ("start_time", "end_time")),
-    **dict.fromkeys(["windows", "residues"], ("time",)),
+    **dict.fromkeys([DAY_CYCLES, "stitched", "direction_stitched"], ("start_time", "end_time")),
+    **dict.fromkeys(["windows", "residues", "direction_residues"], ("time",)),
+    "direction_days": ("first_time", "last_time"),
     "days": ("first_row", "last_row", "first_time", "last_time"),
 }
 _RUN_COLUMNS = {

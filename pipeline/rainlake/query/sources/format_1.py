@@ -33,7 +33,7 @@ _NEW_COLUMNS = {
     "windows": "recorded_seconds part",
     "channels": (
         "unrecorded has_prior_damage valid_range inputs in_service_ns retired_ns tags periods "
-        "excluded"
+        "excluded conditions reliability"
     ),
 }
 _DEFAULTS = (
@@ -88,7 +88,7 @@ class Format1(Sources):
             )
         if name in ("damage", "bins"):
             return f"select * exclude (stitched) from {self._files(name)} where not stitched"
-        if name == "detail_damage":  # it has no details
+        if name in ("detail_damage", "window_stresses"):  # it has no details or conditions
             return f"from ({scanned(name)}) where false"
         if name == "models":
             figures = ", ".join(f"'{each}': {each}" for each in _FIGURES)

@@ -14,7 +14,7 @@ from rainlake.run.assemble.calendar import Calendar
 from rainlake.run.assemble.cycles import place_cycles
 from rainlake.run.assemble.models import Models, model_digests
 from rainlake.run.assemble.results import Results
-from rainlake.run.assemble.stitch import STITCHED, joining_settings, stitch
+from rainlake.run.assemble.stitch import joining_settings, stitch
 from rainlake.run.assemble.tables import Tables
 from rainlake.run.assemble.totals import period_totals
 from rainlake.run.build import build_digest
@@ -34,8 +34,11 @@ def assemble_asset(task: AssetTask, results: Results | None = None) -> Outcome:
     Tables(task, calendar, results, outdated(ledger.settings, settings_digests(known))).update()
 
     settings = {n: task.config.channel(asset, n) for n in _channels(task, calendar, results)}
-    joining = {STITCHED: {name: digest(joining_settings(task, name)) for name in settings}}
-    stitch(task, calendar, results, everything=bool(outdated(ledger.settings, joining)))
+    joining = {}
+    for kind, own in joining_settings(task, settings).items():
+        joining[kind.stitched] = now = {name: digest(each) for name, each in own.items()}
+        has_changed = bool(outdated(ledger.settings, {kind.stitched: now}))
+        stitch(task, calendar, results, kind, own, everything=has_changed)
     model_errors = Models(task, calendar, results, settings).update()
 
     problems = [

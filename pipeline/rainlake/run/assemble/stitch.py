@@ -4,7 +4,7 @@ Residues merge in any grouping with one result. So the days of each month are jo
 months, and last the open day; and a run repeats only the steps whose input has changed.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -13,12 +13,20 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rainlake.clock import DAY, EARLIEST, SECOND, day_number
+from rainlake.config.channel import Conditioning
 from rainlake.counting.points import Points, ranges
 from rainlake.counting.residue import Residue, close_rest
 from rainlake.counting.stream import Stack
 from rainlake.lake import schemas
 from rainlake.lake.cycle_files import cycle_writer
-from rainlake.lake.paths import CLOSED, MERGED_RESIDUE, OPEN, Key, stitched_cycles
+from rainlake.lake.paths import (
+    CLOSED,
+    MERGED_DIRECTIONS,
+    MERGED_RESIDUE,
+    OPEN,
+    Key,
+    stitched_cycles,
+)
 from rainlake.lake.tables import batch_of, columns_by_channel, gathered
 from rainlake.run.assemble.calendar import Calendar
 from rainlake.run.assemble.results import Results
@@ -27,6 +35,10 @@ from rainlake.run.tasks import AssetTask
 STITCHED = "stitched"
 _Setting = tuple[int, float, float]
 """A time, and the gate and the longest bridged step that hold from then on."""
+
+
+Joining = tuple[list[_Setting], list[int]]
+"""A history's settings, and the times at which periods split it."""
 
 
 class _Piece(NamedTuple):
@@ -38,59 +50,104 @@ class _Piece(NamedTuple):
     lasts: NDArray
 
 
-def stitch(task: AssetTask, calendar: Calendar, results: Results, *, everything: bool) -> None:
-    lost = {key.period for key in task.lost if key.table in (STITCHED, MERGED_RESIDUE)}
+class Histories(NamedTuple):
+    """The tables of the channels' histories, or of the directions'."""
 
+    days: str
+    residues: str
+    stitched: str
+    merged: str
+
+    def keys(self, period: str) -> list[Key]:
+        """The files that joining a period writes. Only channels have plain cycle files."""
+        own = [Key(self.stitched, period), Key(self.merged, period)]
+        return own + ([stitched_cycles(period)] if self.stitched == STITCHED else [])
+
+
+CHANNELS = Histories("days", "residues", STITCHED, MERGED_RESIDUE)
+DIRECTIONS = Histories(
+    "direction_days", "direction_residues", "direction_stitched", MERGED_DIRECTIONS
+)
+
+
+def stitch(
+    task: AssetTask,
+    calendar: Calendar,
+    results: Results,
+    kind: Histories,
+    settings: Mapping[str, Joining],
+    *,
+    everything: bool,
+) -> None:
     def is_due(period: str) -> bool:
-        changed = period in calendar.changed_periods or period in lost
-        return everything or changed or stitched_cycles(period) in task.lost
+        return (
+            everything
+            or period in calendar.changed_periods
+            or not task.lost.isdisjoint(kind.keys(period))
+        )
 
     def join(period: str, pieces: Iterable[_Piece]) -> None:
         with ExitStack() as stack:
-            _Join(task, results, period, stack).run(pieces)
+            _Join(task, results, kind, period, stack).run(pieces, settings)
 
-    months = [month for month in calendar.months if calendar.days[month]]
+    has_days = bool(calendar.after.days if kind is CHANNELS else results.keys(kind.days))
+    months = [month for month in calendar.months if has_days and calendar.days[month]]
     for month in filter(is_due, months):
-        join(month, _of_days(results, month))
+        join(month, _of_days(results, kind, month))
     for period in {*calendar.months, CLOSED} - {*months, *([CLOSED] if months else [])}:
-        for key in (Key(STITCHED, period), Key(MERGED_RESIDUE, period), stitched_cycles(period)):
+        for key in kind.keys(period):
             results.drop(key)
+    # A month that had no directions when it was last joined has no merged residue, and needs none.
     if months and any(map(is_due, [*calendar.months, CLOSED])):
-        join(CLOSED, (piece for month in months for piece in _merged(results, month)))
-    if not calendar.after.days:
-        results.drop(Key(STITCHED, OPEN))
-        results.drop(stitched_cycles(OPEN))
+        join(CLOSED, (piece for month in months for piece in _merged(results, kind, month)))
+    if not has_days:
+        for key in kind.keys(OPEN):
+            results.drop(key)
     elif any(map(is_due, [*calendar.periods, CLOSED])):
-        pieces = (_merged(results, CLOSED), _of_days(results, OPEN))
+        pieces = (_merged(results, kind, CLOSED), _of_days(results, kind, OPEN))
         join(OPEN, (piece for each in pieces for piece in each))
 
 
-def joining_settings(task: AssetTask, channel: str) -> tuple[list[_Setting], list[int]]:
-    """The gates and the longest bridged steps, and the times at which periods split the history."""
-    settings = [
-        (
-            day_number(day) * DAY if day else EARLIEST,
-            each.gate,
-            np.rint((each.max_gap_seconds or np.inf) * SECOND),
-        )
-        for day, each in task.config.conditioning_history(task.asset, channel).items()
-    ]
-    return settings, task.config.lineage.splits(task.asset, channel)
+def joining_settings(
+    task: AssetTask, channels: Collection[str]
+) -> dict[Histories, dict[str, Joining]]:
+    config, asset = task.config, task.asset
+
+    def steps(history: Mapping[str, Conditioning]) -> list[_Setting]:
+        return [
+            (
+                day_number(day) * DAY if day else EARLIEST,
+                each.gate,
+                np.rint((each.max_gap_seconds or np.inf) * SECOND),
+            )
+            for day, each in history.items()
+        ]
+
+    own = {
+        name: (steps(config.conditioning_history(asset, name)), config.lineage.splits(asset, name))
+        for name in channels
+    }
+    planes: dict[str, Joining] = {}
+    for each in config.directions_of(asset, channels).values():
+        splits = sorted({time for gauge in each.geometry.gauges for time in own[gauge][1]})
+        joining = steps({"": each.settings.conditioning}), splits
+        planes |= dict.fromkeys(map(each.key_of, each.geometry.planes), joining)
+    return {CHANNELS: own, DIRECTIONS: planes}
 
 
-def _of_days(results: Results, period: str) -> Iterator[_Piece]:
+def _of_days(results: Results, kind: Histories, period: str) -> Iterator[_Piece]:
     schema = pa.schema(map(schemas.TABLES["days"].field, ["channel", "first_time", "last_time"]))
-    days = [batch.drop_null() for batch in results.read(Key("days", period), schema)]
+    days = [batch.drop_null() for batch in results.read(Key(kind.days, period), schema)]
     spans = dict(columns_by_channel(pa.concat_batches(days))) if days else {}
-    for batch in gathered(results.read(Key("residues", period), schemas.TABLES["residues"])):
+    for batch in gathered(results.read(Key(kind.residues, period), schemas.TABLES["residues"])):
         for channel, rows in columns_by_channel(batch):
             if span := spans.get(channel):
                 points = Points(rows["value"], rows["time"])
                 yield _Piece(channel, points, span["first_time"], span["last_time"])
 
 
-def _merged(results: Results, period: str) -> Iterator[_Piece]:
-    for batch in results.read(Key(MERGED_RESIDUE, period), schemas.MERGED_RESIDUE):
+def _merged(results: Results, kind: Histories, period: str) -> Iterator[_Piece]:
+    for batch in results.read(Key(kind.merged, period), schemas.MERGED_RESIDUE):
         for channel, rows in columns_by_channel(batch):
             points = Points(rows["value"], rows["time"])
             yield _Piece(channel, points, rows["first_time"][:1], rows["last_time"][-1:])
@@ -99,21 +156,26 @@ def _merged(results: Results, period: str) -> Iterator[_Piece]:
 class _Join:
     """Writes the cycles that close, and what stays open: a merged residue, or its last cycles."""
 
-    def __init__(self, task: AssetTask, results: Results, period: str, files: ExitStack) -> None:
+    def __init__(
+        self, task: AssetTask, results: Results, kind: Histories, period: str, files: ExitStack
+    ) -> None:
         self._task, self._is_last = task, period == OPEN
-        plain = results.writing(stitched_cycles(period), schemas.cycles(task.value_type))
-        published = results.writing(Key(STITCHED, period), schemas.TABLES[STITCHED])
-        self._plain = files.enter_context(cycle_writer(files.enter_context(plain)))
+        self._plain = None
+        if kind is CHANNELS:
+            plain = results.writing(stitched_cycles(period), schemas.cycles(task.value_type))
+            self._plain = files.enter_context(cycle_writer(files.enter_context(plain)))
+        published = results.writing(Key(kind.stitched, period), schemas.TABLES[STITCHED])
         self._published = files.enter_context(cycle_writer(files.enter_context(published)))
         if not self._is_last:
-            merged = results.writing(Key(MERGED_RESIDUE, period), schemas.MERGED_RESIDUE)
+            merged = results.writing(Key(kind.merged, period), schemas.MERGED_RESIDUE)
             self._merged = files.enter_context(merged)
 
-    def run(self, pieces: Iterable[_Piece]) -> None:
+    def run(self, pieces: Iterable[_Piece], settings: Mapping[str, Joining]) -> None:
         channels: dict[str, _Channel] = {}
-        for piece in pieces:
+        # An archived day may still hold a direction that the config no longer has.
+        for piece in (each for each in pieces if each.channel in settings):
             if (name := piece.channel) not in channels:
-                channels[name] = _Channel(name, *joining_settings(self._task, name))
+                channels[name] = _Channel(name, *settings[name])
             closed, settled = channels[name].add(piece)
             self._emit(channels[name], "closed", closed)
             self._leave_open(channels[name], settled)
@@ -137,7 +199,7 @@ class _Join:
         if pairs.size:
             names = {"asset": self._task.asset, "channel": channel.name}
             self._published.write(pairs, count, treatment=kind, **names)
-            if kind in ("closed", "half"):
+            if self._plain and kind in ("closed", "half"):
                 self._plain.write(pairs, count, channel=channel.name)
 
 

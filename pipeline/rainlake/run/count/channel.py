@@ -1,13 +1,11 @@
 """The count of one channel within one day."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.clock import EARLIEST, LATEST, SECOND
 from rainlake.conditioning.series import Series
 from rainlake.config.channel import Channel
 from rainlake.counting.points import Points, gated
@@ -15,6 +13,7 @@ from rainlake.counting.samples import as_samples, read_only
 from rainlake.counting.statistics import Statistics
 from rainlake.counting.stream import Stack
 from rainlake.life.spectral.welch import Welch
+from rainlake.run.count.splits import between_splits, gaps_before, with_gaps_marked
 from rainlake.run.rollups.registry import Tally, rollups
 
 Sink = Callable[[Points], None]
@@ -44,14 +43,12 @@ class ChannelCount:
         return bool(self._rows)
 
     def add(self, series: Series) -> None:
-        for start, stop in pairwise([EARLIEST, *self._splits, LATEST]):
-            self._add(series.between(start, stop), start)
+        for part, split in between_splits(series, self._splits):
+            self._add(part, split)
 
     def _add(self, series: Series, split: int) -> None:
         """All these samples lie at or after the split."""
         times, values = series
-        if not len(times):
-            return
         self._rows = [self._rows[0] if self._rows else int(times[0]), int(times[-1])]
         if not (finite := np.isfinite(values)).all():
             self._missing += int(np.count_nonzero(np.isnan(values)))
@@ -67,14 +64,8 @@ class ChannelCount:
         if self.welch:
             self.welch.add(times, values)
 
-        if (limit := self._conditioning.max_gap_seconds) or is_split:
-            steps = np.diff(times, prepend=times[0] if previous is None else previous)
-            is_gap = steps > (round(limit * SECOND) if limit else LATEST)
-            is_gap[0] |= is_split
-            if len(gaps := np.flatnonzero(is_gap)):
-                times = np.insert(times, gaps, times[gaps] - 1)
-                values = as_samples(np.insert(values, gaps, np.nan))
-        closed, settled = self._stack.push_samples(values, times)
+        gaps = gaps_before(times, previous, split, self._conditioning.max_gap_seconds)
+        closed, settled = self._stack.push_samples(*with_gaps_marked(values, times, gaps))
         for pairs in (gated(each, self._conditioning.gate) for each in closed if each.size):
             self._cycles(pairs)
             self.tally.add(pairs)

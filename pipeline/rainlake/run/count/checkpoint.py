@@ -10,8 +10,9 @@ from rainlake.config.channel import Channel
 from rainlake.counting.points import Points
 from rainlake.lake.bundle import BundleWriter, open_bundle
 from rainlake.lake.cycle_files import read_cycles
-from rainlake.lake.tables import columns_by_channel
+from rainlake.lake.tables import columns_by_channel, numbers
 from rainlake.run.count.channel import ChannelCount, State
+from rainlake.run.count.direction import DirectionCount
 from rainlake.run.rollups.registry import Tally, outdated, rollups, settings_digests
 from rainlake.run.tasks import Checkpoint
 from rainlake.storage.store import Store
@@ -63,3 +64,17 @@ def restore(
     for channel, tally in tallies.items():
         for table, rows in tally.rows().items():
             counts[channel].tally.merge(table, rows)
+
+
+def restore_direction(lake: Store, checkpoint: Checkpoint, count: DirectionCount) -> None:
+    """A direction's rows of the day so far are all that it needs."""
+    with open_bundle(lake, checkpoint.bundle) as bundle:
+        for batch in bundle.batches("direction_days", count.planes):
+            times = {name: numbers(batch[name]).tolist() for name in ("first_time", "last_time")}
+            for at, row in enumerate(batch.drop_columns(list(times)).to_pylist()):
+                if row["channel"] in count.planes:
+                    count.restore(row | {name: column[at] for name, column in times.items()})
+        for batch in bundle.batches("direction_residues", count.planes):
+            for key, rows in columns_by_channel(batch):
+                if key in count.planes:
+                    count.planes[key].restore_residue(Points(rows["value"], rows["time"]))

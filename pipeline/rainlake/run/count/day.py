@@ -1,6 +1,6 @@
 """Counts one day of one asset. Tasks of this kind share nothing and run side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.clock import day_number
-from rainlake.conditioning.series import Batch, Series
+from rainlake.conditioning.series import NO_SAMPLES, Batch, Series
 from rainlake.config.channel import Channel, Conditioning
+from rainlake.config.recipe import Recipe
 from rainlake.errors import DataError
 from rainlake.lake import schemas
 from rainlake.lake.bundle import BundleWriter, open_bundle, writing_bundle
@@ -24,6 +25,7 @@ from rainlake.lake.tables import writing
 from rainlake.life.stress.assessment import Assessment
 from rainlake.run.count import checkpoint
 from rainlake.run.count.channel import ChannelCount
+from rainlake.run.count.direction import DirectionCount
 from rainlake.run.count.output import Output
 from rainlake.run.rollups.registry import settings_digests
 from rainlake.run.tasks import Checkpoint, DayTask, Part, Staged
@@ -90,7 +92,8 @@ class _SpanCount:
     def _count(self) -> Part:
         task, names, size = self._task, list(self._settings), self._channels_at_once()
         totals = np.zeros(2, int)
-        with writing_bundle(self._lake, self._bundle) as bundle:
+        is_checkpoint = self._span[1] == task.count.checkpoint
+        with writing_bundle(self._lake, self._bundle, is_kept=is_checkpoint) as bundle:
             with (
                 writing(self._lake, self._cycles, schemas.cycles(task.value_type)) as table,
                 cycle_writer(table, in_background=task.has_spare_core) as writer,
@@ -98,6 +101,8 @@ class _SpanCount:
                 output = Output(task.asset, day_number(task.day), writer, bundle)
                 for at in range(0, len(names), size):
                     totals += self._count_channels(names[at : at + size], output, bundle)
+                for name in task.directions:
+                    self._count_direction(name, output)
             for path, file in self._files.items():
                 if task.signals.stamp(path) != file.stamp:
                     raise DataError(
@@ -140,12 +145,7 @@ class _SpanCount:
                 counts[name].rejected += int(np.count_nonzero((times >= start) & (times < stop)))
 
         recipe = task.recipe.needed_for(names)
-        reach = start - recipe.margin, stop + recipe.margin
-        omissions = task.count.omissions
-        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted, omissions)
-        batches = conditioned(merge, recipe, task.value_type, rejected)
-        for batch in _read_ahead(batches) if task.has_spare_core else batches:
-            task.check_stop()
+        for batch in self._batches(recipe, rejected):
             for name in filter(batch.__contains__, names):
                 counts[name].add(batch[name].between(start, stop))
 
@@ -158,6 +158,25 @@ class _SpanCount:
             units = {each.rename or name: units[name] for each in recipe.corrections[name]} | units
         output.finish(counts, units)
         return sum(c.samples for c in counts.values()), sum(c.infinite for c in counts.values())
+
+    def _count_direction(self, name: str, output: Output) -> None:
+        recipe = self._task.recipe.needed_for([name])
+        residue = partial(output.add_residue, table="direction_residues")
+        count = DirectionCount(recipe.directions[name], residue, recipe.splits.get(name, ()))
+        if self._earlier:
+            checkpoint.restore_direction(self._lake, self._earlier, count)
+        for batch in self._batches(recipe, lambda *_: None):
+            count.add(batch.get(name, NO_SAMPLES).between(*self._span))
+        output.finish_direction(count)
+
+    def _batches(self, recipe: Recipe, rejected: Callable[[str, NDArray], None]) -> Iterator[Batch]:
+        task, (start, stop) = self._task, self._span
+        reach, omissions = (start - recipe.margin, stop + recipe.margin), task.count.omissions
+        merge = Merge(task.signals, self._files, recipe.stored, reach, self._unsorted, omissions)
+        batches = conditioned(merge, recipe, task.value_type, rejected)
+        for batch in _read_ahead(batches) if task.has_spare_core else batches:
+            task.check_stop()
+            yield batch
 
 
 def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:

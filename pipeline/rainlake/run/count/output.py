@@ -1,5 +1,6 @@
 """Where the channels of a day put their results."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,22 +12,23 @@ from rainlake.lake.cycle_files import CycleWriter
 from rainlake.lake.schemas import TABLES
 from rainlake.lake.tables import batch_of
 from rainlake.run.count.channel import ChannelCount
+from rainlake.run.count.direction import DirectionCount
 from rainlake.run.rollups.registry import batches_of
 
 
 class Output:
     def __init__(self, asset: str, day: int, cycles: CycleWriter, bundle: BundleWriter) -> None:
         self._asset, self._day, self._cycles, self._bundle = asset, day, cycles, bundle
-        self._residues: list[pa.RecordBatch] = []
+        self._residues: dict[str, list[pa.RecordBatch]] = defaultdict(list)
         self._waiting = 0
 
     def add_cycles(self, channel: str, pairs: Points) -> None:
         self._cycles.write(pairs, 1.0, channel=channel)
 
-    def add_residue(self, channel: str, points: Points) -> None:
+    def add_residue(self, channel: str, points: Points, table: str = "residues") -> None:
         if points.size:
             columns = self._key(channel) | {"time": points.keys, "value": points.values}
-            self._residues.append(batch_of(TABLES["residues"], points.size, **columns))
+            self._residues[table].append(batch_of(TABLES[table], points.size, **columns))
             self._waiting += points.size
             if self._waiting >= 2**16:
                 self._write_residues()
@@ -45,10 +47,17 @@ class Output:
         for table, batch in batches_of(self._asset, self._day, tables).items():
             self._bundle.write(table, batch)
 
+    def finish_direction(self, count: DirectionCount) -> None:
+        rows = [self._key(row["channel"]) | row for row in count.finish()]
+        self._write_residues()
+        self._bundle.write(
+            "direction_days", pa.RecordBatch.from_pylist(rows, TABLES["direction_days"])
+        )
+
     def _key(self, channel: str) -> dict[str, Any]:
         return {"asset": self._asset, "channel": channel, "date": self._day}
 
     def _write_residues(self) -> None:
-        if self._residues:
-            self._bundle.write("residues", pa.concat_batches(self._residues))
-        self._residues, self._waiting = [], 0
+        for table, batches in self._residues.items():
+            self._bundle.write(table, pa.concat_batches(batches))
+        self._residues, self._waiting = defaultdict(list), 0

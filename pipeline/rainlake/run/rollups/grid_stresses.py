@@ -1,4 +1,4 @@
-"""Each day's cycles in the default bins of effective range, with the least range in each bin."""
+"""Each day's cycles in the default bins of effective range, with their least and their sum."""
 
 import numpy as np
 import pyarrow as pa
@@ -9,14 +9,14 @@ from rainlake.run.rollups.base import FLOAT, CycleBatch, Grouped
 
 
 class GridStresses(Grouped):
-    columns = {"bin": pa.int16(), "count": FLOAT, "effective_range": FLOAT}
+    columns = {"bin": pa.int16(), "count": FLOAT, "effective_range": FLOAT, "range_sum": FLOAT}
     key = "bin"
     merges = {"effective_range": np.minimum}
     settings = Channel.damage_settings
 
     def add(self, cycles: CycleBatch) -> None:
-        bins, counts, _, least = sums_on_grid(cycles.effective_ranges, cycles.damage)
-        self.merge({"bin": bins, "count": counts, "effective_range": least})
+        bins, counts, sums, least = sums_on_grid(cycles.effective_ranges, cycles.effective_ranges)
+        self.merge({"bin": bins, "count": counts, "effective_range": least, "range_sum": sums})
 
 
 ROLLUP = GridStresses
