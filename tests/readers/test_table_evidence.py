@@ -41,7 +41,7 @@ def seconds_and_values(path, **options):
 
 
 def test_units_of_time_in_other_words(read):
-    names = "Время (мс)", "時間[ミリ秒]", "timeInMillis", "Time-ms", "millis", "t (ms since start)"
+    names = "Время (мс)", "时间（毫秒）", "timeInMillis", "Time-ms", "millis", "t (ms since start)"
     for name in names:
         np.testing.assert_equal(read({"a": A, name: N * 125}), {"a": (N / 8, A)}, name)
 
@@ -57,6 +57,11 @@ def test_loads_that_resemble_a_time_stay_loads(read):
             np.testing.assert_equal(found, {"a": (N, A), name: (N, values), "b": (N, B)}, name)
     for name in "Displacement", "disp_mm", "d":
         assert list(read({name: N / 20, "b": B})) == [name, "b"]
+
+
+def test_a_rising_temperature_in_a_typed_table_is_no_time(tmp_path):
+    pl.DataFrame({"T": RISING, "b": B}).write_parquet(path := tmp_path / "log.parquet")
+    assert list(seconds_and_values(path)) == ["T", "b"]
 
 
 @pytest.mark.parametrize("clock", [N / 10 + 5 * (N > 30), N % 30, N // 4, np.round(N / 256, 3)])
@@ -146,6 +151,13 @@ def test_a_clock_that_goes_back_by_many_chunks_is_noticed(tmp_path, monkeypatch)
     pl.DataFrame({"time": times, "a": np.r_[A, B[:20]]}).write_csv(path := tmp_path / "log.csv")
     with pytest.raises(DataError, match="clock goes back"):
         seconds_and_values(path)
+
+
+def test_coarse_stamps_that_restart_in_a_later_chunk(tmp_path, monkeypatch):
+    monkeypatch.setattr(decoding, "CHUNK_BYTES", 128)
+    times = np.r_[N[:48] // 3, N[:12] // 3 + 0.5]
+    pl.DataFrame({"time": times, "a": A}).write_csv(path := tmp_path / "log.csv")
+    assert_array_equal(seconds_and_values(path)["a"][1], A)
 
 
 def test_files_that_part_within_a_stamp_join_up(read):

@@ -160,10 +160,12 @@ def _taken(block: Block, rows: NDArray) -> Block:
 
 
 def _thinned(block: Block) -> Block:
-    """A few successive rows here and there, each from the start of a stamp."""
+    """Here and there, the first rows of a few successive stamps."""
     ticks = ticks_of(block)
-    starts = ticks.searchsorted(ticks[::_OF])
-    return _taken(block, np.unique((starts[:, None] + np.arange(_KEPT)).clip(0, len(ticks) - 1)))
+    rows = [ticks.searchsorted(ticks[::_OF]).clip(0, len(ticks) - 1)]
+    for _ in range(1, _KEPT):
+        rows.append(ticks.searchsorted(ticks[rows[-1]], "right").clip(0, len(ticks) - 1))
+    return _taken(block, np.unique(rows))
 
 
 def _goes_back(run: Block, verdict: str) -> DataError:

@@ -53,12 +53,13 @@ _FIELDS = {
     "ns": "ns|nsecs?|nanosecs?|nanos|nanoseconds?",
     "clock": "hhmm(ss)?",
 }
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _OFFSET = re.compile(r"(?i)(?:\b(?:utc|gmt) ?|(?=.\d\d:\d\d))([+−-]) ?(\d\d?)(?::?(\d\d))?")
 
 
 def _parts(column: Column) -> tuple[str, str]:
     """A typed table keeps a unit in brackets in its channel's name."""
-    name, unit = name_and_unit(column.name.strip())
+    name, unit = name_and_unit(column.name.strip().translate(_WIDE_BRACKETS))
     return name, (column.unit or unit).strip("-")
 
 
@@ -83,7 +84,7 @@ def unit_called(text: str) -> str | None:
 def is_named_time(column: Column) -> bool:
     """T may as well be a temperature, which a unit or a capital among other columns tells."""
     name, unit = _parts(column)
-    if name.lower() == "t" and (unit or column.index):
+    if name.lower() == "t" and (unit or column.index or column.is_typed):
         return unit_called(unit) is not None or (name, unit) == ("t", "")
     return bool(_NAME.fullmatch(name) or (_SHORT_NAME.fullmatch(name) and column.is_typed))
 
