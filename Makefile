@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-thorough lint docs bench
 
-demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its damage ranking
+demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its inspection plan
 	@PATH="$(abspath $(BIN)):$$PATH" rainlake demo
 	@echo "To have the rainlake command in this shell: . $(BIN)/activate"
 

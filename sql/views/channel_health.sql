@@ -35,6 +35,8 @@ select
     asset, channel, date,
     case
         when good = 0 then 'no data'
+        -- A state stays at one value and then jumps, by its nature.
+        when (asset, channel) in (select (asset, channel) from states) then 'ok'
         when minimum = maximum then 'flat'
         when noise_seconds > 0 then 'noise'
         when slow_seconds > recorded_seconds / 10 then 'too slow'

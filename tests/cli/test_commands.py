@@ -6,7 +6,6 @@ import pty
 import subprocess
 import sys
 
-import polars as pl
 import pytest
 
 import reference
@@ -87,7 +86,7 @@ def test_the_demo_keeps_out_of_a_real_lake(cli, history):
 def test_the_demo_shows_its_storm_and_dropout(demo_lake):
     worst = demo_lake.sql("select date::text from damage_daily order by damage desc nulls last")
     assert worst[0, 0] == "2026-03-04"
-    holed = demo_lake.sql("from damage_per_channel").filter(pl.col("coverage") < 0.99)
+    holed = demo_lake.sql("from damage_per_channel where curve is not null and coverage < 0.99")
     assert holed.select("asset", "channel").rows() == [
         ("turbine-04", "strain_blade"),
         ("turbine-02", "strain_brace"),

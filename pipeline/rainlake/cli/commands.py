@@ -56,15 +56,15 @@ def _rainlake(
 
 @app.command()
 def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
-    """Make a synthetic fleet, run it, print the damage ranking and write its report."""
+    """Make a synthetic fleet, run it, print its inspection plan and write its report."""
     from rainlake.demo.fleet import CONFIG, make_fleet
 
-    log.info("Making four wind turbines for five days in %s.", lake)
+    log.info("Making five days of six wind turbines, two of them without gauges, in %s.", lake)
     make_fleet(open_store(lake))
     log.info("%s", Lake(lake, config=CONFIG).run())
-    columns = "asset, channel, estimated_damage, estimated_remaining_years, status, coverage"
-    ranking = "from damage_per_channel where curve is not null order by estimated_damage desc"
-    sql(f"select {columns} {ranking}", lake, None, form)
+    log.info("\nWhat to inspect, and by when:")
+    columns = "asset, due_date, reason, channel, detail, estimated_damage, basis, status"
+    sql(f"select {columns} from inspection_plan", lake, None, form)
     if find_spec("plotly") and find_spec("jinja2"):
         log.info("")
         report(f"{lake.rstrip('/')}/report.html", lake=lake)
@@ -73,6 +73,7 @@ def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
     where = "" if lake == DEFAULT_LAKE else f" --lake {shlex.quote(lake)}"
     log.info("\nTry next:")
     for query in (
+        "select asset, channel, estimated_damage, status from damage_per_channel limit 10",
         "select date, sum(damage) from damage_daily group by date order by date",
         "from range_exceedance(20) where asset = 'turbine-03' and channel = 'strain_tower'",
         "select name, description from descriptions where column_name is null",
