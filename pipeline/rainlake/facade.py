@@ -194,7 +194,7 @@ class Lake:
         since: "str | date | None" = None,
         until: "str | date | None" = None,
     ) -> dict[str, Any]:
-        """A channel's charts from the report, as Plotly figures by name."""
+        """The report's charts of a channel or a group of directions, as Plotly figures by name."""
         from rainlake.report.charts import notebook_figures
         from rainlake.report.from_lake import one_channel
         from rainlake.report.scope import Period

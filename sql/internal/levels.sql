@@ -3,10 +3,7 @@
 -- counting/levels.py holds its twin.
 create macro internal.levels(width, reference) as table
 with spans as (
-    select
-        asset, channel, minimum, maximum, mean,
-        -- Levels much closer than this would be one and the same float.
-        greatest(maximum - minimum, 1e-10 * greatest(-minimum, maximum)) as span
+    select asset, channel, minimum, maximum, mean, internal.level_span(minimum, maximum) as span
     from internal.statistics
     where minimum < maximum
 )

@@ -26,7 +26,7 @@ rated as (
 select
     * replace (prior as prior_damage),
     if(isinf(damage), 'static failure', coalesce(load_warnings[1].status, 'ok')) as status,
-    internal.message_of(load_warnings) as message,
+    coalesce(internal.message_of(load_warnings), if(isinf(damage), 'A cycle reaches the static strength. Check the part and the sensor.', null)) as message,
     rate * (365.25 * 86400) as damage_per_year,
     prior + within_span + if(beyond_seconds > 0, coalesce(calendar_rate * beyond_seconds, 0), 0) as estimated_damage,
     internal.years_left(estimated_damage, limits.max_damage, calendar_rate) as estimated_remaining_years

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from fleet import WELD, Fleet, clock, noise
+from fleet import SECOND, WELD, Fleet, clock, noise
 
 ODD = "=</SCRIPT><b id=odd>'\"{x}&amp;"
 UNIT = "<a href='x'>N</a>"
@@ -119,7 +119,7 @@ def test_nothing_unknown_reads_as_undamaged_even_on_a_phone(mixed, visit):
     for name, words in {
         "=c / s1": "may be too low",
         "b / s2": "static strength",
-        "a / s_dead": "may be dead",
+        "a / s_dead": "Check the sensor",
         f"a / {ODD}": "No S-N curve",
     }.items():
         choose(page, name)
@@ -136,6 +136,10 @@ def test_a_limited_report_ranks_its_period(mixed, visit, cli, tmp_path):
     wanted = "from damage_between('2026-01-03', null) where channel = 's1' and asset <> '=c'"
     assert list(map(float, column(page, 2))) == pytest.approx(mixed.lake.sql(wanted)["damage"])
     assert "Years left, whole history" in page.inner_text("#ranking")
+    plan = page.inner_text("#decision")
+    assert "whole history" in plan and "all channels" in plan and "=c" not in plan
+    assert "<" not in plan
+    assert "Inspect b now." in plan  # for its static failure in s2
 
 
 def test_one_file_needs_no_lake(visit, cli, tmp_path):
@@ -157,4 +161,66 @@ def test_a_lake_without_curves_is_not_given_the_all_clear(fleet, visit):
     fleet.put_days(clock(9), x=noise(9))
     fleet.run()
     fleet.lake.report(fleet.folder / "bare.html")
-    assert "damage is unknown" in visit(fleet.folder / "bare.html").inner_text("#attention")
+    page = visit(fleet.folder / "bare.html")
+    assert "damage is unknown" in page.inner_text("#attention")
+    assert "No date can be given for a" in page.inner_text("#decision")
+
+
+DECISIONS = f"""{WELD.replace('"*"', '"*/s*"')}scale = 200.0
+reliability = {{ miner_cov = 0.3, stress_cov = 0.2, log_life_std = 0.2, target_annual_beta = 3.3 }}
+[[assets]]
+match = "a"
+in_service = 1990-01-01
+[[assets]]
+match = "old"
+retired = 2026-01-04
+[[directions]]
+name = "<b id=odd>ring"
+ring = ["s1", "s2", "s3"]
+step_degrees = 30
+[[conditions]]
+channel = "wind"
+width = 5.0
+"""
+
+
+def test_the_page_opens_with_the_plan_and_ranks_angles_and_ungauged_assets(fleet, visit):
+    times, load, wind = clock(96, 600 * SECOND), noise(96), 5.0 + np.arange(96) % 10
+    ring = {f"s{n + 1}": load * np.cos(np.radians(120 * n - 30)) for n in range(3)}
+    fleet.put_days(times, wind=wind, **ring)
+    fleet.put_days(times, "b", wind=wind)
+    fleet.put_days(times, "old", wind=wind)
+    fleet.run(DECISIONS)
+    fleet.lake.report(fleet.folder / "plan.html")
+    page, plan = visit(fleet.folder / "plan.html"), fleet.lake.sql("from inspection_plan")
+
+    shown = page.locator("#decision tbody tr").all_inner_texts()
+    assert plan["asset"].to_list() == ["a", "b"]
+    for text, row in zip(shown, plan.iter_rows(named=True), strict=True):
+        assert text.startswith(row["asset"]) and str(row["due_date"]) in text
+        assert f"<b id=odd>ring / {row['detail']}" in text
+    assert "from a alone" in shown[1] and "set in_service" in shown[1]
+    assert "Inspect with it: s1" in shown[0] and "left out: old" in page.inner_text("#decision")
+    assert page.inner_text("#decision h2").startswith("Inspect a")
+
+    ranked = dict(zip(column(page, 1), column(page, 2), strict=True))
+    names = [f"{a} / {c} / {d}" for a, c, d in plan["asset", "channel", "detail"].rows()]
+    assert [float(ranked[name]) for name in names] == pytest.approx(plan["estimated_damage"])
+    assert page.inner_text("#name") == "a / <b id=odd>ring"
+    outline, _, gauges = page.evaluate("document.getElementById('chart-damage_by_direction').data")
+    shape = np.abs(np.cos(np.radians(np.array(outline["theta"]) - 30))) ** 3
+    assert outline["r"] == pytest.approx(shape * plan["estimated_damage"][0], rel=1e-4, abs=1e-9)
+    assert gauges["theta"] == [0, 120, 240]
+    marks = page.evaluate("document.getElementById('chart-reliability').data.at(-1)")
+    assert (marks["x"], marks["y"]) == ([str(plan["due_date"][0])], [3.3])
+    with page.expect_download() as download:
+        page.click("figure:has(#chart-reliability) button")
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+    choose(page, "a / s1")
+    measured = plotted(page, "damage_by_condition")
+    choose(page, "b / s1")
+    filled = plotted(page, "damage_by_condition")
+    assert (measured["name"], filled["name"]) == ("Measured", "Filled from the bin's mean")
+    assert (filled["x"], filled["y"]) == ([7.5, 12.5], pytest.approx(measured["y"], rel=1e-4))
+    assert page.locator("#odd, .modebar").count() == 0

@@ -11,6 +11,8 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries sql/ inside the package; a checkout has it at its root.
 SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parents[1] / "sql"
+REPORT_FOLDER = SQL_FOLDER / "report"
+"""Its files are the report's queries, and define nothing."""
 
 _VIEW = re.compile(r"\b(?:from|join)\s+([\w.]+)\b(?!\s*[(.])")
 _MACRO = re.compile(r"([\w.]+)\(")
@@ -56,7 +58,8 @@ def view(name: str, query: str) -> Definition:
 
 @cache
 def definitions() -> dict[Key, Definition]:
-    found = [_parse(file) for file in sorted(SQL_FOLDER.glob("*/*.sql"))]
+    files = sorted(SQL_FOLDER.glob("*/*.sql"))
+    found = [_parse(file) for file in files if file.parent != REPORT_FOLDER]
     return {(each.kind, each.name): each for each in found}
 
 

@@ -24,6 +24,7 @@ COMPUTED_ONCE = (
     "internal.places",
     "internal.reliability_cases",
     "internal.reliability_steps",
+    "internal.reliabilities",
 )
 """Views with few rows and a large plan, which one query may name several times."""
 _WORTH_SHARING = "view", "internal.condition_time"

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from rainlake.report.details import health
 from rainlake.report.model import Report
-from rainlake.report.wording import caveat, number
+from rainlake.report.wording import number
 
 _IN_WORDS = ("warnings", "last run")
 """The criteria whose message says more than their figure."""
@@ -21,7 +21,7 @@ class Finding(NamedTuple):
 
 def breaches(report: Report) -> list[Finding]:
     found = [
-        Finding(each.summary["asset"], each.summary["channel"], caveat(each.summary))
+        Finding(each.summary["asset"], each.summary["channel"], each.summary["message"])
         for each in report.channels
         if each.summary["status"] == "static failure"
     ]
@@ -34,6 +34,8 @@ def breaches(report: Report) -> list[Finding]:
             )
             figure = f"{subject}: {shown}, against a limit of {number(row['bound'])}."
             sentences = (None if row["criterion"] in _IN_WORDS else figure, row["message"])
+            if row["criterion"] == "years to target reliability" and row["value"] is not None:
+                sentences = (row["detail"] and f"At {row['detail']}:", row["message"])
             found.append(Finding(row["asset"], row["channel"], " ".join(filter(None, sentences))))
     return found
 
@@ -74,10 +76,10 @@ def data_warnings(report: Report) -> list[Finding]:
         uncounted.append(
             Finding(asset, None, f"Not counted{f' on {day}' if day else ''}: {message}")
         )
-    for each in report.channels:
+    for each in report.pages:
         names = each.summary["asset"], each.summary["channel"]
         if each.summary["status"] in ("flat", "no data", "no cycles"):
-            dead.append(Finding(*names, caveat(each.summary)))
+            dead.append(Finding(*names, each.summary["message"]))
         elif each.summary.get("message") and each.summary["status"] not in _TOLD_ELSEWHERE:
             dead.append(Finding(*names, f"Its status is {each.summary['status']}."))
         elif each.has("health"):

@@ -8,11 +8,10 @@ from rainlake.config.channel import Channel as Settings
 from rainlake.config.channel import Conditioning
 from rainlake.errors import require
 from rainlake.life.stress.assessment import Assessment
-from rainlake.report import damage_charts, load_charts
+from rainlake.report import damage_charts, decision_charts, load_charts
 from rainlake.report.model import Channel
 from rainlake.report.style import TEMPLATE, Figure
 from rainlake.report.traces import event_traces
-from rainlake.report.wording import caveat
 
 if TYPE_CHECKING:
     from rainlake.counting.cycles import Cycles
@@ -20,6 +19,10 @@ if TYPE_CHECKING:
 
 # Each chart, with the table without which it is left out.
 _CHARTS: list[tuple[Callable[[Channel], Figure | None], str]] = [
+    (decision_charts.reliability, "reliability"),
+    (decision_charts.damage_by_direction, "directions"),
+    (decision_charts.damage_by_condition, "conditions"),
+    (decision_charts.damage_by_state, "conditions"),
     (load_charts.range_mean, "cells"),
     (damage_charts.sn_curve, "spectrum"),
     (damage_charts.cumulative_damage, "cells"),
@@ -68,7 +71,7 @@ def figures(channel: Channel) -> dict[str, Figure]:
 def notebook_figures(channel: Channel) -> dict[str, Any]:
     plotly = require("plotly.graph_objects", "report")
     if channel.summary["status"] not in ("ok", "no curve"):
-        logging.getLogger("rainlake").warning("%s", caveat(channel.summary))
+        logging.getLogger("rainlake").warning("%s", channel.summary["message"])
     return {
         name: plotly.Figure(chart["data"], chart["layout"] | {"template": TEMPLATE})
         for name, chart in figures(channel).items()

@@ -108,7 +108,8 @@ def cumulative_damage(channel: Channel) -> Figure | None:
 def hysteresis(channel: Channel) -> Figure:
     return figure(
         "Hysteresis loops",
-        "The most damaging closed loops at the notch, each with its strain-life damage.",
+        "The most damaging closed loops at the notch, each with its strain-life damage. "
+        "A loop that stays elastic is a straight line.",
         axis("Local strain", "µm/m", exponentformat="none"),
         axis("Local stress", "MPa"),
         *(

@@ -11,6 +11,13 @@ _RESIDUES = {"half": "counted as half cycles", "repeat": "closed by repeating th
 
 def headline(channel: Channel) -> dict[str, str]:
     summary, whole = channel.summary, ", whole history" if channel.period else ""
+    if not channel.is_counted:
+        shown = {"Worst angle": summary["detail"]} if summary["is_direction"] else {}
+        return shown | {
+            f"Estimated damage{whole}": number(summary["estimated_damage"]),
+            f"Damage a year{whole}": number(summary["damage_per_year"]),
+            f"Years left{whole}": number(summary["estimated_remaining_years"]),
+        }
     shown = {"Damage in the period" if channel.period else "Damage": number(summary["damage"])}
     if "estimated_damage" in summary:
         shown[f"Estimated damage{whole}"] = number(summary["estimated_damage"])
@@ -20,6 +27,25 @@ def headline(channel: Channel) -> dict[str, str]:
 
 
 def basis(channel: Channel) -> dict[str, str]:
+    summary, facts = channel.summary, {}
+    if summary.get("basis") == "other assets":
+        facts["Estimate"] = (
+            "There is no live gauge here. The damage is that of other assets in the same "
+            f"conditions, and the curve and factors are those of {summary['source']}."
+        )
+    elif summary.get("is_raised"):
+        facts["Estimate"] = (
+            "It is raised, since the conditions show harder or earlier times than the gauge saw."
+        )
+    if channel.has("gauges") and not channel.is_counted:
+        gauges = channel.tables["gauges"].rows()
+        facts["Gauges"] = ", ".join(f"{name} at {angle:g}°" for name, angle in gauges)
+    elif not channel.is_counted:
+        return facts
+    return facts | _settings(channel)
+
+
+def _settings(channel: Channel) -> dict[str, str]:
     settings, summary = channel.settings, channel.summary
     assessment, facts = settings.assessment, {"S-N curve": "none"}
     if curve := assessment.curve:

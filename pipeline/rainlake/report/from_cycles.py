@@ -1,4 +1,4 @@
-"""Makes the tables of `queries` from one array's cycles, without a lake."""
+"""Makes the tables of sql/report/ from one array's cycles, without a lake."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import polars as pl
 
 from rainlake.config.channel import Channel as Settings
 from rainlake.counting.cycles import Cycles
-from rainlake.counting.histogram import grid_bins
+from rainlake.counting.histogram import sums_on_grid
 from rainlake.counting.levels import bin_of, level_span, round_width
 from rainlake.counting.methods import level_exceedance
 from rainlake.counting.samples import as_samples, present
@@ -15,6 +15,12 @@ from rainlake.report.loops import worst_loops
 from rainlake.report.model import EVENTS, MEAN_BINS, RANGE_BINS, Channel
 
 _STEPS = 300
+_MESSAGES = {
+    "no data": "There are no valid samples, so the damage is unknown.",
+    "no cycles": "No cycles were counted. The sensor may be dead, and the damage is unknown.",
+    "no curve": "No S-N curve is configured, so cycles are counted but the damage is unknown.",
+    "static failure": "A cycle reaches the static strength. Check the part and the sensor.",
+}
 
 
 def counted_channel(
@@ -25,11 +31,13 @@ def counted_channel(
     coverage = None if samples is None else present(samples).sum() / max(1, len(samples))
     assessed = settings.assessment.curve is not None
     damage = settings.assessment.damage(cycles) if assessed and len(cycles) else None
+    status = _status(cycles, coverage, damage)
     summary = {
         "asset": "",
         "channel": name,
         "unit": settings.unit,
-        "status": _status(cycles, coverage, damage),
+        "status": status,
+        "message": _MESSAGES.get(status),
         "damage": damage,
         "cycles": float(cycles.count.sum()),
         "max_range": float(cycles.range.max()) if len(cycles) else None,
@@ -77,12 +85,13 @@ def _even_bins(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
 
 
 def _damage_tables(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    effective, damage, end = pl.col("effective_range"), pl.col("damage"), pl.col("end")
+    damage, end = pl.col("damage"), pl.col("end")
+    loaded = table.filter(pl.col("effective_range") > 0)
+    *_, counts, least = sums_on_grid(
+        *(loaded[name].to_numpy(writable=True) for name in ("effective_range", "count"))
+    )
     return {
-        "spectrum": table.with_columns(bin=grid_bins(table["effective_range"].to_numpy().copy()))
-        .filter(effective > 0)
-        .group_by("bin")
-        .agg(effective.min(), pl.col("count").sum()),
+        "spectrum": pl.DataFrame({"effective_range": least, "count": counts}),
         "events": table.with_columns(damage_share=(damage / damage.sum()).fill_nan(None))
         .filter(damage > 0)
         .sort("damage", descending=True, maintain_order=True)

@@ -41,10 +41,10 @@ def report_file(
             settings.conditioning,
         ):
             report.remarks.append(f"The config's residue and conditioning of {name} need a lake.")
-        report.channels.append(counted_channel(cycles, settings, values, name))
+        report.pages.append(counted_channel(cycles, settings, values, name))
     if config.text and not any(each.settings.curve_name for each in report.channels):
         report.remarks.append(f"No rule gives a curve to a channel of {asset!r}. Try --asset.")
     for remark in report.remarks:
         log.warning("%s", remark)
-    report.channels.sort(key=lambda c: (c.summary["damage"] is None, -(c.summary["damage"] or 0)))
+    report.pages.sort(key=lambda c: (c.summary["damage"] is None, -(c.summary["damage"] or 0)))
     write_page(report, output)

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
 
 import numpy as np
 import polars as pl
@@ -12,22 +11,30 @@ from rainlake.errors import UsageError, nearest
 from rainlake.lake.kept_config import kept_config
 from rainlake.query.answer import read_settled
 from rainlake.query.session import Session
-from rainlake.query.sql_text import literal
-from rainlake.report import queries
 from rainlake.report.loops import outlines, worst_loops
 from rainlake.report.model import Channel, Report
+from rainlake.report.places import Key, add_directions, add_places
+from rainlake.report.queries import Names, Queries
 from rainlake.report.scope import Period, matching, tagged
 from rainlake.report.traces import add_traces
 from rainlake.storage.store import Store
 
-Names = tuple[list[str], list[str]]
 Choice = Callable[[pl.DataFrame], Names]
 
 log = logging.getLogger("rainlake")
 
-_KNOWN = (
-    "select asset, channel from internal.channels union select asset, null from internal.problems"
+_CHANNEL_QUERIES = (
+    *("cells", "ranges", "spectrum", "levels", "events", "daily"),
+    *("worst_loops", "crack", "health", "psd"),
 )
+_CHANNEL_VIEWS = {
+    "periods": "periods",
+    "steps": "channel_steps",
+    "details": "damage_per_detail",
+    "crack_outlook": "crack_growth_per_channel",
+    "strain_life": "strain_life_per_channel",
+}
+_FLEET_QUERIES = ("plan", "limits", "problems", "map")
 
 
 def fleet_report(
@@ -47,7 +54,8 @@ def fleet_report(
         theirs = known.filter(pl.col("asset").is_in(chosen))["channel"].drop_nulls()
         return chosen, matching(channels, theirs, "channel")
 
-    report = _read(lake, what_if, choose, period, queries.FLEET_TABLES)
+    report = _read(lake, what_if, choose, period, is_fleet=True)
+    report.is_of_some_channels = bool(channels)
     for kind, patterns in {"assets": assets, "channels": channels}.items():
         if patterns:
             report.remarks.append(f"Only {kind} that match {', '.join(patterns)}.")
@@ -68,56 +76,68 @@ def one_channel(
             raise UsageError(f"{asset} has no channel {channel!r}. {nearest(channel, names)}")
         return [asset], [channel]
 
-    return _read(lake, what_if, choose, period, {}).channels[0]
+    return _read(lake, what_if, choose, period, is_fleet=False).pages[0]
 
 
 def _read(
-    lake: Store, what_if: Config | None, choose: Choice, period: Period, fleet: dict[str, str]
+    lake: Store, what_if: Config | None, choose: Choice, period: Period, *, is_fleet: bool
 ) -> Report:
     def read(session: Session) -> tuple[list[Channel], dict[str, pl.DataFrame]]:
-        reader, names = _Reader(session, period), choose(session.execute(_KNOWN).pl())
-        channels = reader.channels(names, what_if or kept_config(lake))
-        add_traces(lake, channels)
-        return channels, {name: reader.ask(query, names) for name, query in fleet.items()}
+        reader = _Reader(Queries(session, period), what_if or kept_config(lake), period, choose)
+        pages = reader.pages()
+        add_traces(lake, pages)
+        return pages, reader.fleet() if is_fleet else {}
 
-    (channels, tables), warnings = read_settled(lake, what_if, read)
+    (pages, tables), warnings = read_settled(lake, what_if, read)
     for warning in warnings:
         log.warning("%s", warning)
-    return Report(lake.url.rpartition("/")[2], channels, tables, period, warnings)
+    return Report(lake.url.rpartition("/")[2], pages, tables, period, warnings)
 
 
 class _Reader:
-    def __init__(self, session: Session, period: Period) -> None:
-        self._session, self._period = session, period
+    def __init__(self, queries: Queries, config: Config, period: Period, choose: Choice) -> None:
+        self._ask, self._config, self._period = queries.ask, config, period
+        self._uses = self._ask("features").row(0, named=True)
+        known, self._places = self._ask("known"), None
+        if self._uses["directions"] or self._uses["conditions"]:
+            self._places = self._ask("places")
+            known = pl.concat([known, self._places["asset", "channel"]])
+        self._names = choose(known)
 
-    def channels(self, names: Names, config: Config) -> list[Channel]:
-        summary = self.ask(queries.PERIOD_SUMMARY if self._period else queries.SUMMARY, names)
-        found = {}
+    def pages(self) -> list[Channel]:
+        names, config, pages = self._names, self._config, dict[Key, Channel]()
+        summary = self._ask("period_summary" if self._period else "summary", names)
         for row in summary.iter_rows(named=True):
             key = row["asset"], row["channel"]
             row["tags"] = config.asset(row["asset"]).tags
-            found[key] = Channel(row, config.channel(*key), period=self._period)
-        for name, query in queries.CHANNEL_TABLES.items():
-            parts = self.ask(query, names).partition_by("asset", "channel", as_dict=True)
-            for key in parts.keys() & found.keys():
-                found[key].tables[name] = parts[key]
-        for channel in found.values():
-            if channel.has("strain_life") and channel.tables["strain_life"]["damage"].count():
-                channel.tables["loops"] = self._loops(channel)
-        return list(found.values())
+            pages[key] = Channel(row, config.channel(*key), period=self._period)
+        self._ask("widths", names)
+        for name in _CHANNEL_QUERIES:
+            _share_out(pages, name, self._ask(name, names))
+        for name, view in _CHANNEL_VIEWS.items():
+            _share_out(pages, name, self._ask("whole_view", names, view))
+        for page in pages.values():
+            if page.has("details"):
+                page.details = {row["detail"]: row for row in page.tables["details"].to_dicts()}
+            if page.has("strain_life") and page.tables["strain_life"]["damage"].count():
+                page.tables["loops"] = self._loops(page)
+        self._add_decisions(pages)
+        return list(pages.values())
 
-    def ask(self, query: str, names: Names) -> pl.DataFrame:
-        """Names go in as literals, with which DuckDB skips the files of other assets."""
-        assets, channels = (", ".join(map(literal, each)) or "null" for each in names)
-        since, until = self._period.since, self._period.until
-        text = query.format(
-            assets=f"asset in ({assets})",
-            chosen=f"asset in ({assets}) and channel in ({channels})",
-            days=f"date >= '{since or date.min}' and date < '{until or date.max}'",
-            since=f"{literal(str(since)) if since else 'null'}::timestamptz",
-            until=f"{literal(str(until)) if until else 'null'}::timestamptz",
-        )
-        return self._session.execute(text).pl()
+    def fleet(self) -> dict[str, pl.DataFrame]:
+        names = (*_FLEET_QUERIES, "transfer") if self._uses["conditions"] else _FLEET_QUERIES
+        return {name: self._ask(name, self._names) for name in names}
+
+    def _add_decisions(self, pages: dict[Key, Channel]) -> None:
+        assets, channels = self._names
+        if self._places is not None:
+            chosen = pl.col("asset").is_in(assets), pl.col("channel").is_in(channels)
+            add_places(pages, self._places.filter(*chosen), self._config, self._period)
+        if self._uses["directions"]:
+            add_directions(pages, self._ask("directions", self._names), self._config)
+        for name in ("conditions", "reliability"):
+            if self._uses[name]:
+                _share_out(pages, name, self._ask(name, self._names))
 
     def _loops(self, channel: Channel) -> pl.DataFrame:
         days = list(channel.tables["worst_loops"]["worst"]) if channel.has("worst_loops") else []
@@ -125,7 +145,12 @@ class _Reader:
             found = [loop for loops in days for loop in loops.to_list()]
             return outlines(np.array(found), channel.settings)
         # A lake of format 1 keeps no loops, so the channel's whole history is followed again.
-        names = [channel.summary["asset"]], [channel.summary["channel"]]
-        turns = self.ask(queries.REVERSALS, names)
+        turns = self._ask("reversals", ([channel.summary["asset"]], [channel.summary["channel"]]))
         earlier = len(turns) - int(turns["in_period"].sum())
         return worst_loops(turns["value"].to_numpy(), channel.settings, earlier)
+
+
+def _share_out(pages: dict[Key, Channel], name: str, table: pl.DataFrame) -> None:
+    for rows in table.partition_by("asset", "channel"):
+        if page := pages.get((rows["asset"][0], rows["channel"][0])):
+            page.tables[name] = rows

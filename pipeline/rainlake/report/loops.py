@@ -24,11 +24,13 @@ def worst_loops(history: NDArray, settings: Settings, first: int = 0) -> pl.Data
 
 def outlines(loops: NDArray, settings: Settings) -> pl.DataFrame:
     """One row for each of the worst of these loops, which are as a strain-life run keeps them."""
-    keys = settings.models["strain_life"]
+    from rainlake.life.strain.cyclic_curve import CyclicCurve
+
+    keys = {key: settings.models["strain_life"][key] for key in ("modulus", "cyclic_k", "cyclic_n")}
     damage, stress_range, stress_mean, strain_mean = worst_of(loops.reshape(-1, 4)).T
     # Masing: a branch is the cyclic curve, doubled.
-    rise = np.outer(stress_range, _ALONG_A_BRANCH)
-    stretch = rise / keys["modulus"] + 2 * (rise / 2 / keys["cyclic_k"]) ** (1 / keys["cyclic_n"])
+    curve, rise = CyclicCurve(**keys, driven_by="stress"), np.outer(stress_range, _ALONG_A_BRANCH)
+    stretch = np.reshape([2 * curve.path(each / 2)["strain"] for each in rise], rise.shape)
     stress, strain = _outline(rise, stress_mean), _outline(stretch, strain_mean)
     return pl.DataFrame({"damage": damage, "stress": stress, "strain": strain})
 

@@ -14,12 +14,16 @@ EVENTS = 10
 
 @dataclass
 class Channel:
-    """`summary` is a row like those of `damage_per_channel`. `queries` defines the tables."""
+    """`summary` is a row like those of `damage_per_channel`. sql/report/ defines the tables."""
 
     summary: dict[str, Any]
     settings: Settings
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
     period: Period = field(default_factory=Period)
+    details: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By name, a row like those of `damage_per_detail`."""
+    is_counted: bool = True
+    """False for a group of directions, or a place without a gauge. These have no cycles."""
 
     @property
     def unit(self) -> str:
@@ -31,10 +35,18 @@ class Channel:
 
 @dataclass
 class Report:
-    """The channels, worst first. `fleet` holds the tables that only a lake has."""
+    """`pages` has the channels, worst first, and then the other places.
+
+    `fleet` holds the tables that only a lake has.
+    """
 
     source: str
-    channels: list[Channel]
+    pages: list[Channel]
     fleet: dict[str, pl.DataFrame] = field(default_factory=dict)
     period: Period = field(default_factory=Period)
     remarks: list[str] = field(default_factory=list)
+    is_of_some_channels: bool = False
+
+    @property
+    def channels(self) -> list[Channel]:
+        return [each for each in self.pages if each.is_counted]

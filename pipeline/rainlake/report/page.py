@@ -2,8 +2,10 @@
 
 import base64
 import gzip
+import html
 import json
 import os
+import re
 from datetime import UTC, datetime
 from importlib.resources import files
 from typing import Any
@@ -12,8 +14,9 @@ from rainlake.errors import UsageError, require
 from rainlake.report import attention, details, wording
 from rainlake.report.charts import figures
 from rainlake.report.damage_charts import damage_map
+from rainlake.report.decision import decision
 from rainlake.report.model import Channel, Report
-from rainlake.report.ranking import ranking, worst_by_tag
+from rainlake.report.ranking import ranking, shortest_life, worst_by_tag
 from rainlake.report.style import TEMPLATE
 from rainlake.storage.store import open_store, write
 from rainlake.version import __version__
@@ -45,7 +48,8 @@ def render(report: Report) -> str:
     environment.filters |= {
         each.__name__: each for each in (wording.number, wording.count, wording.percent, plural)
     }
-    rows = [channel.summary for channel in report.channels]
+    environment.filters["whole_dates"] = _whole_dates
+    rows, now = [page.summary for page in report.pages], datetime.now(UTC)
     ranked = "estimated_damage" if report.fleet and not report.period else "damage"
     entries = ranking(report, ranked)
     breaches = attention.breaches(report)
@@ -53,8 +57,10 @@ def render(report: Report) -> str:
     return environment.get_template("page.html").render(
         report=report,
         rows=rows,
+        decision=decision(report, now.date()) if report.fleet else None,
         ranked=ranked,
         entries=entries,
+        first=shortest_life(report) if report.fleet else None,
         groups=worst_by_tag(entries),
         places={(row["asset"], row["channel"]): n for n, row in enumerate(rows)},
         breaches=breaches,
@@ -63,17 +69,23 @@ def render(report: Report) -> str:
         crack=attention.first_crack(report),
         has_map=fleet_map is not None,
         shared=_packed({"template": TEMPLATE, "map": fleet_map}),
-        channels=[_packed(_contents(channel)) for channel in report.channels],
+        channels=[_packed(_contents(channel)) for channel in report.pages],
         plotly=(files("plotly") / "package_data/plotly.min.js").read_text(encoding="utf-8"),
         version=__version__,
-        now=datetime.now(UTC),
+        now=now,
     )
+
+
+def _whole_dates(text: str) -> Any:
+    """The text as HTML, in which no line breaks within a date."""
+    markup = require("markupsafe", "report")
+    return markup.Markup(re.sub(r"\d{4}-\d\d-\d\d", r"<time>\g<0></time>", html.escape(text)))
 
 
 def _contents(channel: Channel) -> dict[str, Any]:
     return {
         "name": " / ".join(filter(None, [channel.summary["asset"], channel.summary["channel"]])),
-        "caveat": wording.caveat(channel.summary),
+        "caveat": channel.summary["message"] or "",
         "headline": details.headline(channel),
         "figures": figures(channel),
         "events": details.events(channel),

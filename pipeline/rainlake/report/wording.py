@@ -1,17 +1,8 @@
-"""Numbers and states as an owner reads them."""
+"""Numbers as an owner reads them."""
 
 import math
-from typing import Any
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_INCOMPLETE = "Some of this asset's data is not counted, so the damage may be too low."
-_CAVEATS = {
-    "static failure": "A cycle reaches the material's static strength. Check the part and sensor.",
-    "no curve": "No S-N curve is configured, so cycles are counted but the damage is unknown.",
-    "flat": "The signal never moves. The sensor may be dead, and the damage is unknown.",
-    "no data": "There are no valid samples, so the damage is unknown.",
-    "no cycles": "No cycles were counted. The sensor may be dead, and the damage is unknown.",
-}
 
 
 def number(value: float | None) -> str:
@@ -26,8 +17,8 @@ def number(value: float | None) -> str:
     return f"{digits}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
-def count(value: float) -> str:
-    return f"{value:,.1f}".removesuffix(".0")
+def count(value: float | None) -> str:
+    return "–" if value is None else f"{value:,.1f}".removesuffix(".0")
 
 
 def percent(share: float | None) -> str:
@@ -37,14 +28,3 @@ def percent(share: float | None) -> str:
     if 0 < share < 0.001:
         return "<0.1%"
     return "100%" if share > 1 - 1e-6 else f"{min(share, 0.999):.1%}"
-
-
-def caveat(summary: dict[str, Any]) -> str:
-    """What to know before trusting a channel's damage, if anything."""
-    if summary.get("message") and summary["status"] not in ("flat", "no data"):
-        return summary["message"]
-    sentences = [
-        _CAVEATS.get(summary["status"]),
-        None if summary.get("complete", True) else _INCOMPLETE,
-    ]
-    return " ".join(filter(None, sentences))

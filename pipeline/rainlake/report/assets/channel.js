@@ -2,7 +2,8 @@
 
 const byId = (id) => document.getElementById(id);
 const plots = (parent) => [...parent.querySelectorAll(".js-plotly-plot")];
-const OPTIONS = { responsive: true, displaylogo: false, modeBarButtons: [["toImage"]] };
+// Plotly's toolbar would lie over the legend, so each caption has a button of its own.
+const OPTIONS = { responsive: true, displayModeBar: false };
 const MARGIN = { l: 10, r: 10, t: 24, b: 10 };
 const PRINT_WIDTH = 320;
 
@@ -24,7 +25,9 @@ function draw(parent, figures) {
     const { title, height, ...rest } = layout;
     const plot = Object.assign(element("div"), { id: `chart-${name}`, className: "plot" });
     if (height) plot.style.height = `${height}px`;
-    const caption = element("figcaption", element("h2", title.text), title.subtitle.text);
+    const save = Object.assign(element("button", "PNG"), { title: "Save as an image" });
+    save.onclick = () => Plotly.downloadImage(plot, { format: "png", filename: name, scale: 2 });
+    const caption = element("figcaption", save, element("h2", title.text), title.subtitle.text);
     parent.append(Object.assign(element("figure", caption, plot), { className: "card" }));
     // Dragging on a touch screen should scroll the page.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
@@ -68,7 +71,7 @@ async function follow() {
     await show(place);
     byId("channel").scrollIntoView();
   } else if (!byId("channel").dataset.place) {
-    await show("0");
+    await show(byId("ranking").dataset.first);
   }
 }
 

@@ -14,7 +14,7 @@ function search(query) {
   }
   const shown = rows.filter((row) => !row.hidden).length;
   document.getElementById("shown").textContent =
-    `${shown} of ${rows.length} shown. Choose a channel for its charts.`;
+    `${shown} of ${rows.length} shown. Choose a row for its charts.`;
 }
 
 function sort(column) {

@@ -1,0 +1,3 @@
+-- What could not be counted. Such an asset may have no channels, and must still be named.
+from problems
+where asset in $assets
