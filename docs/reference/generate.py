@@ -127,6 +127,7 @@ def signature(name: str, function: Any) -> str:
 def documentation(thing: Any) -> str:
     """The docstring as Markdown, with its arguments as a list."""
     text = re.sub(r"\n {8}", " ", inspect.cleandoc(thing.__doc__ or ""))
+    text = re.sub(r"^(Attributes|Reading options):$", r"\1:\n", text, flags=re.M)
     return re.sub(r"^ {4}(\w+):", r"- `\1`:", text.replace("Args:\n", ""), flags=re.M)
 
 

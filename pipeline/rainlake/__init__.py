@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from rainlake.counting.methods import reservoir as reservoir
     from rainlake.counting.methods import simple_ranges as simple_ranges
     from rainlake.counting.signal_statistics import signal_statistics as signal_statistics
+    from rainlake.errors import DataError as DataError
     from rainlake.errors import RainlakeError as RainlakeError
+    from rainlake.errors import UsageError as UsageError
     from rainlake.facade import Lake as Lake
     from rainlake.facade import inspect as inspect
     from rainlake.life.crack.model import Crack as Crack
@@ -54,6 +56,7 @@ _HOMES = {
     "Curve": "life.stress.curves",
     "Cycles": "counting.cycles",
     "CyclicCurve": "life.strain.cyclic_curve",
+    "DataError": "errors",
     "Directions": "life.directions.model",
     "Lake": "facade",
     "Psd": "life.spectral.psd",
@@ -63,6 +66,7 @@ _HOMES = {
     "Reliability": "life.reliability.model",
     "Spectrum": "life.editing.spectrum",
     "StrainLife": "life.strain.model",
+    "UsageError": "errors",
     "calibrated": "conditioning.forms",
     "charts": "report.charts",
     "equivalent_load": "life.stress.loads",

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from inspect import cleandoc
 from typing import TYPE_CHECKING, Any
 
+from rainlake.config.reading_help import described_options
 from rainlake.storage.store import open_store
 
 if TYPE_CHECKING:
@@ -24,11 +26,23 @@ Location = str | os.PathLike[str]
 
 
 class Lake:
-    """A folder of signals and their results.
+    """A folder of signals and their results. The methods match the commands of `rainlake`.
+
+    The examples of the methods use the file `mast.csv` and the `lake` of the example below.
 
     Args:
-        path: The lake's folder. The first run or ingest creates it.
-        config: A TOML file. `run` keeps it in the lake; until then `sql` takes it as a what-if.
+        path: The folder or s3:// URL of the lake. The first run or ingest creates the lake.
+        config: A TOML config file. `run` stores it in the lake. Until then, `sql` uses it for a
+            what-if query.
+
+    Example:
+
+        >>> from pathlib import Path
+        >>> _ = Path("mast.csv").write_text("time,stress\\n0,0\\n1,100\\n2,40\\n3,50\\n4,0\\n")
+        >>> _ = Path("config.toml").write_text('[[channels]]\\nmatch = "*"\\ncurve = "IIW:71"')
+        >>> lake = rainlake.Lake("lake", config="config.toml")
+        >>> lake.ingest("mast.csv").samples, lake.run().samples
+        (5, 5)
     """
 
     def __init__(self, path: Location = "data_lake", *, config: Location | None = None) -> None:
@@ -48,9 +62,27 @@ class Lake:
         replace: bool = False,
         **reading: Any,
     ) -> "IngestSummary":
-        """Take files, folders or globs into the lake. Bad files are logged and listed.
+        """Read files into the lake. Call `run` afterwards to count them.
 
-        The options are those of `rainlake ingest`, such as `timezone` and `state`.
+        A file that cannot be read is logged and listed in the summary, and the other files are
+        still ingested. Ambiguous files are refused with a message that names the option to give.
+
+        Args:
+            files: Files, folders or glob patterns.
+            asset: The asset that the files belong to. The default is the name of the file or
+                folder.
+            asset_pattern: A pattern that takes the asset from each path, such as "{asset}_*.csv".
+            start: The start time of a file without dates. The default is 2000-01-01.
+            rate: The sample rate in Hz of a file without times. The default is 1.
+            replace: Replace the rows that were ingested from these files earlier.
+            reading: The reading options below. They override the [ingest] table of the config.
+
+        Returns an `IngestSummary` with the numbers of `files` and `samples`, and the `problems`.
+
+        Example:
+
+            >>> lake.ingest("mast.csv").unchanged
+            1
         """
         from rainlake.ingest.batch import ingest, ingest_options
         from rainlake.progress import progress_bar
@@ -65,6 +97,10 @@ class Lake:
         with progress_bar("Ingesting") as progress:
             return ingest(self._store, names, asset, options, progress, asset_pattern)
 
+    ingest.__doc__ = cleandoc(ingest.__doc__ or "").replace(
+        "\n\nReturns", f"\n\nReading options:\n{described_options()}\n\nReturns"
+    )
+
     def run(
         self,
         *,
@@ -78,18 +114,28 @@ class Lake:
         until: "Moment | None" = None,
         dry_run: bool = False,
     ) -> "RunSummary":
-        """Count what is new or changed. Bad files are logged, and listed in the summary.
+        """Count the data that is new or has changed, and update the results.
+
+        A file that cannot be counted is logged and listed in the summary.
 
         Args:
-            signals: A Hive-partitioned Parquet folder to count in place. The lake remembers it.
-            workers: How many tasks run at once. The default is one for each core.
-            scheduler: The address of a Dask scheduler, whose workers then do the tasks.
-            prune: Drop the results of signal files that are gone.
+            signals: A Hive-partitioned Parquet folder to count in place, without copying it. The
+                lake remembers this folder for later runs.
+            workers: The number of parallel tasks. The default is one for each core.
+            scheduler: The address of a Dask scheduler. Its workers then run the tasks.
+            prune: Delete the results of signal files that no longer exist.
             verify: Check the content of every result file, and not only its size and time.
             asset: Prune only the assets that match this pattern.
             since: Prune only the days from this time on.
             until: Prune only the days before this time.
-            dry_run: Log what `prune` would drop, and change nothing.
+            dry_run: Log what `prune` would delete, and change nothing.
+
+        Returns a `RunSummary` with the numbers of `partitions` and `samples`, and the `problems`.
+
+        Example:
+
+            >>> lake.run().problems
+            []
         """
         from rainlake.run.job import RunOptions, pruning_of, run
 
@@ -100,13 +146,20 @@ class Lake:
         return run(self._store, self._config(), in_place, options)
 
     def compact(self, *, workers: int | None = None) -> "CompactSummary":
-        """Join the signal files of closed days, and compress them and their cycles.
+        """Merge the signal files of completed days, and compress them and their cycle files.
 
-        No value changes and nothing is counted again. Signals that are counted in place stay as
-        they are. Runs and ingests may go on meanwhile.
+        No value changes and nothing is counted again. Signals that are counted in place are not
+        changed. Runs and ingests can continue at the same time.
 
         Args:
-            workers: How many days are compacted at once. The default is one for each core.
+            workers: The number of days to compact in parallel. The default is one for each core.
+
+        Returns a `CompactSummary` with the numbers of files, and their size before and after.
+
+        Example:
+
+            >>> lake.compact().problems
+            []
         """
         from rainlake.run.compact.job import compact
 
@@ -121,14 +174,22 @@ class Lake:
         until: "Moment | None" = None,
         dry_run: bool = False,
     ) -> "RemoveSummary":
-        """Take data and its results out of the lake, without asking. This cannot be undone.
+        """Remove data and its results from the lake, without confirmation. This cannot be undone.
 
         Args:
-            asset: An asset's name, or a pattern. By itself it removes the whole asset.
+            asset: The name of an asset, or a pattern. With no other argument, the whole asset is
+                removed.
             source: A file that was ingested, or that is counted in place.
-            since: The start of a span of time. A time without a zone is UTC.
-            until: The end of that span, which is not part of it.
-            dry_run: Only say in the summary what would go.
+            since: The start of the time span to remove. A time without a zone is UTC.
+            until: The end of the time span. Samples at this time are kept.
+            dry_run: Only report what would be removed, and change nothing.
+
+        Returns a `RemoveSummary`, which describes what was removed from each asset.
+
+        Example:
+
+            >>> lake.remove(asset="mast", dry_run=True).days
+            1
         """
         from rainlake.run.remove.job import remove
 
@@ -136,7 +197,16 @@ class Lake:
         return remove(self._store, asset, file, (since, until), lambda _: not dry_run)
 
     def status(self) -> "pl.DataFrame":
-        """Each asset's freshness, its counted, pending and failed partitions, and its size."""
+        """Show whether the results of each asset are up to date.
+
+        Returns one row for each `asset`, with its `status`, the `last_time` and `age_hours` of its
+        data, the numbers of `counted`, `pending` and `failed` days, and its size.
+
+        Example:
+
+            >>> lake.status().select("asset", "status", "counted").rows()
+            [('mast', 'ok', 1)]
+        """
         import polars as pl
 
         from rainlake.run.status import status
@@ -144,13 +214,38 @@ class Lake:
         return pl.DataFrame(status(self._store, self._config_in_force()))
 
     def sql(self, query: str, parameters: Sequence[Any] | None = None) -> "pl.DataFrame":
-        """Answer a query over the views. `parameters` fill its question marks."""
+        """Run a SQL query on the views of the lake. `from descriptions` lists all views and
+        columns.
+
+        Args:
+            query: The query, in DuckDB's SQL.
+            parameters: One value for each question mark in the query.
+
+        Returns the result as a Polars data frame.
+
+        Example:
+
+            >>> lake.sql("select max(range) from cycles where asset = ?", ["mast"]).item()
+            100.0
+        """
         from rainlake.query.answer import answer
 
         return answer(self._store, self._config(), query, parameters, lambda table: table.pl())
 
     def spectrum(self, asset: str, channel: str) -> "Spectrum":
-        """A channel's reversals for editing, with its assessment and residue from the config."""
+        """Load the reversals of a channel, to edit them for a fatigue test.
+
+        Args:
+            asset: The name of the asset.
+            channel: The name of the channel.
+
+        Returns a `Spectrum` with the channel's assessment and residue treatment from the config.
+
+        Example:
+
+            >>> lake.spectrum("mast", "stress").truncate(20).values.tolist()
+            [0.0, 100.0, 0.0]
+        """
         from rainlake.query.channel_spectrum import channel_spectrum
 
         config = self._config_in_force()
@@ -166,14 +261,20 @@ class Lake:
         since: "str | date | None" = None,
         until: "str | date | None" = None,
     ) -> None:
-        """Write the fleet's report as one HTML file that works offline.
+        """Write the fleet report as one HTML file that works offline. This needs the `report`
+        extra.
 
         Args:
-            assets: Patterns such as "turbine-*". The default is all.
-            channels: Patterns such as "strain_*". The default is all.
-            tags: Only the assets that have all of these, such as {"site": "North"}.
-            since: The first UTC day.
-            until: The day after the last.
+            output: The HTML file to write.
+            assets: Include only the assets that match these patterns, such as "turbine-*".
+            channels: Include only the channels that match these patterns, such as "strain_*".
+            tags: Include only the assets that have all of these tags, such as {"site": "North"}.
+            since: The first UTC day to include, such as "2026-03-01".
+            until: The first UTC day that is no longer included.
+
+        Example:
+
+            >>> lake.report("mast.html", assets="mast")
         """
         from rainlake.report.from_lake import fleet_report
         from rainlake.report.page import check_ready, write_page
@@ -194,7 +295,22 @@ class Lake:
         since: "str | date | None" = None,
         until: "str | date | None" = None,
     ) -> dict[str, Any]:
-        """The report's charts of a channel or a group of directions, as Plotly figures by name."""
+        """Draw the report's charts of one channel. This needs the `report` extra.
+
+        Args:
+            asset: The name of the asset.
+            channel: The name of the channel.
+            since: The first UTC day to include, such as "2026-03-01".
+            until: The first UTC day that is no longer included.
+
+        Returns a dictionary of Plotly figures by name.
+
+        Example:
+
+            >>> figures = lake.charts("mast", "stress")
+            >>> {type(figure).__name__ for figure in figures.values()}
+            {'Figure'}
+        """
         from rainlake.report.charts import notebook_figures
         from rainlake.report.from_lake import one_channel
         from rainlake.report.scope import Period
@@ -216,14 +332,20 @@ class Lake:
 
 
 def inspect(file: Location, *, config: Location | None = None, **reading: Any) -> "Inspection":
-    """How a file would be read, and why. Nothing is stored.
+    """Show how a file would be read, and why. Nothing is stored.
 
     Args:
-        config: A TOML file whose [ingest] table applies.
-        reading: The options of `rainlake ingest`, such as `timezone`.
+        file: A file in any format that `Lake.ingest` reads.
+        config: A TOML config file, whose [ingest] table is applied.
+        reading: The reading options of `Lake.ingest`, such as `timezone`.
 
-    Returns:
-        The file's `format`, a frame of its `channels`, and the reader's `notes`.
+    Returns an `Inspection` with the file's `format`, a table of its `channels`, and the reader's
+    `notes`.
+
+    Example:
+
+        >>> rainlake.inspect("mast.csv").channels["channel"].to_list()
+        ['stress']
     """
     from pathlib import Path
 

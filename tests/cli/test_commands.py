@@ -60,7 +60,7 @@ def test_any_type_prints(cli, form):
     ("arguments", "status", "message"),
     [
         (["count", "nothing.csv"], 2, "no file at nothing.csv"),
-        (["count", "h.csv", "--channel", "xx"], 2, "Did you mean 'x'"),
+        (["count", "h.csv", "--channel", "xx"], 2, "Choose from 'x'"),
         (["ingest", "h.csv", "--timezone", "Mars"], 2, "no time zone"),
         (["ingest", "h.csv", "--rate", "0"], 2, "--rate"),
         (["run", "--config", "nothing.toml"], 2, "nothing.toml"),

@@ -192,7 +192,7 @@ def test_float32_ranges_are_derived_in_float64():
         (["a"], {}, "real numbers"),
         ([1j], {}, "real numbers"),
         ([0, 2**53 + 1], {}, "lose digits"),
-        (H, {"residue": "halves"}, "Did you mean 'half'"),
+        (H, {"residue": "halves"}, "Choose from 'half'"),
         (H, {"gate": -1}, "0 or more"),
         (H, {"gate": NAN}, "0 or more"),
         (H, {"missing": "zero"}, "bridge"),

@@ -69,7 +69,7 @@ def members(name, kind):
         yield from (f"{name}({key})" for key in kind.model_fields)
     elif dataclasses.is_dataclass(kind):
         yield from (f"{name}.{f.name}" for f in dataclasses.fields(kind) if f.name[0] != "_")
-    elif kind.__name__ not in ("Cycles", "RainlakeError") and kind not in RESULTS:
+    elif kind not in (rainlake.Cycles, *RESULTS) and not issubclass(kind, Exception):
         yield from arguments(name, kind)
     for base in kind.__mro__:
         for member in vars(base) if base.__module__.startswith("rainlake") else ():

@@ -113,5 +113,5 @@ def test_the_demo_succeeds_without_the_extra(cli, demo_lake, tmp_path, monkeypat
     shutil.copytree(demo_lake._store.url, tmp_path / "data_lake")
     monkeypatch.setitem(sys.modules, "plotly", None)
     result = cli("demo")
-    assert (result.status, ".[report]" in result.err) == (0, True)
+    assert (result.status, "rainlake[report]" in result.err) == (0, True)
     assert not (tmp_path / "data_lake/report.html").exists()

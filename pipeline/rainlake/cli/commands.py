@@ -22,7 +22,7 @@ from rainlake.cli.remove import remove
 from rainlake.cli.report import report
 from rainlake.cli.watching import check, status
 from rainlake.counting.treatment import Treatment
-from rainlake.errors import UsageError
+from rainlake.errors import UsageError, install_command
 from rainlake.facade import Lake, Location
 from rainlake.storage.store import open_store
 from rainlake.version import __version__
@@ -69,7 +69,7 @@ def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
         log.info("")
         report(f"{lake.rstrip('/')}/report.html", lake=lake)
     else:
-        log.info('\nFor a report with charts, run in Rainlake\'s folder: pip install ".[report]"')
+        log.info("\nFor a report with charts, run: %s", install_command("report"))
     where = "" if lake == DEFAULT_LAKE else f" --lake {shlex.quote(lake)}"
     log.info("\nTry next:")
     for query in (

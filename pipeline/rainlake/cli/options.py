@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from rainlake.cli.messages import start_logging
+from rainlake.config.reading_help import READING_HELP
 
 DEFAULT_LAKE = "data_lake"
 
@@ -26,38 +27,29 @@ FormatOption = Annotated[
 ]
 
 
-def _text(metavar: str, help: str) -> Any:
-    return Annotated[str | None, Option(metavar=metavar, help=help)]
+def _reading(name: str, metavar: str, kind: Any = str) -> tuple[str, Any]:
+    text = READING_HELP[name] + (" May be repeated." if kind == list[str] else "")
+    return name, Annotated[kind | None, Option(metavar=metavar, help=text)]
 
 
-_READING = {
-    "timezone": _text("TZ", "The zone of times that state none. Default: UTC."),
-    "time_column": _text("NAME", "The time column's name or number, or 'none'."),
-    "time_unit": _text("d|h|min|s|ms|us|ns", "The unit of times that are plain numbers."),
-    "date_order": _text("dmy|mdy|ymd", "How to read a date like 03/04/26."),
-    "decimal": _text(".|,", "The decimal mark."),
-    "delimiter": _text("CHAR", "What separates columns: a character, 'tab' or 'space'."),
-    "encoding": _text("NAME", "The text encoding, such as cp1251."),
-    "sheet": _text("NAME", "The sheet of a workbook."),
-    "header_row": Annotated[
-        int | None, Option(metavar="N", help="The line with the names, or 0 if there is none.")
-    ],
-    "first_row": Annotated[int | None, Option(metavar="N", help="The line where the data begin.")],
-    "columns": Annotated[
-        list[str] | None, Option(metavar="A,B", help="Read only these columns, by name or number.")
-    ],
-    "key": Annotated[
-        list[str] | None,
-        Option(
-            metavar="COLUMN", help="A column that tells series apart, or 'none'. May be repeated."
-        ),
-    ],
-    "restart": _text("continue|sort", "What to do with rows whose time goes back."),
-    "missing": Annotated[
-        list[str] | None,
-        Option(metavar="CODE", help="A code for a missing sample, like -9999. May be repeated."),
-    ],
-}
+_READING = dict(
+    [
+        _reading("timezone", "TZ"),
+        _reading("time_column", "NAME"),
+        _reading("time_unit", "d|h|min|s|ms|us|ns"),
+        _reading("date_order", "dmy|mdy|ymd"),
+        _reading("decimal", ".|,"),
+        _reading("delimiter", "CHAR"),
+        _reading("encoding", "NAME"),
+        _reading("sheet", "NAME"),
+        _reading("header_row", "N", int),
+        _reading("first_row", "N", int),
+        _reading("columns", "A,B", list[str]),
+        _reading("key", "COLUMN", list[str]),
+        _reading("restart", "continue|sort"),
+        _reading("missing", "CODE", list[str]),
+    ]
+)
 
 
 def reads_tables(command: Callable[..., None]) -> Callable[..., None]:

@@ -149,6 +149,8 @@ def shear_beam(
         inertia: I, the second moment of area of the whole section.
         width: b, the width of the section at the cut.
 
+    Returns the shear stress at each sample, in MPa if the force is in N and lengths are in mm.
+
     Example, at the neutral axis of a rectangle 20 mm wide and 60 mm high:
 
         >>> shear_beam([8000, -4000], first_moment=9000, inertia=360_000, width=20).tolist()
@@ -177,6 +179,8 @@ def hooke_stress(
         modulus: E, in the unit of the result. For MPa from µm/m, steel has 0.21.
         poisson: ν, above −1 and below 0.5.
 
+    Returns the stress σx at each sample, in the unit of `modulus`.
+
     Example, for a bar in simple tension:
 
         >>> print(hooke_stress(1e-3, -3e-4, -3e-4, modulus=210_000, poisson=0.3).round(6))
@@ -204,6 +208,8 @@ def hooke_strain(
         cross_stress_2: σz, at a right angle to both.
         modulus: E, in MPa. For a result in µm/m, steel has 0.21.
         poisson: ν, above −1 and below 0.5.
+
+    Returns the strain εx at each sample.
 
     Example, across a bar in simple tension:
 
@@ -235,6 +241,8 @@ def calibrated(load: ArrayLike, loads: Numbers, strains: Numbers) -> NDArray:
         load: The signal, in the unit of `loads`. A missing sample stays missing.
         loads: The table's loads: two or more, each above the one before.
         strains: The strain, or any other quantity, at each of them. The result has its unit.
+
+    Returns an array with the strain at each sample, in the unit of `strains`.
 
     Example:
 

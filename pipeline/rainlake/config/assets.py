@@ -14,6 +14,16 @@ def _text(value: Any) -> Any:
 
 
 class Asset(Parameters):
+    """An [[assets]] entry: the dates and tags of assets.
+
+    Args:
+        match: A pattern that selects the assets.
+        in_service: The time at which the assets entered service.
+        retired: The time at which the assets left service.
+        tags: Labels for selecting and grouping assets, such as { site = "North" }.
+        optional: If True, it is not an error if this entry matches no data.
+    """
+
     match: str = "*"
     in_service: Time | None = None
     retired: Time | None = None

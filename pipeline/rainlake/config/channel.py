@@ -26,7 +26,20 @@ _Notches = Annotated[
 
 
 class Conditioning(Parameters):
-    """Settings that shape the cycle table. A change recounts the channel's days."""
+    """The settings that affect the cycle table. After a change, the channel is counted again.
+
+    Args:
+        gate: Cycles with a smaller range are not stored. It is in the signal's unit.
+        max_gap_seconds: The history is split at any longer gap between samples, in seconds.
+        valid_range: The lowest and highest valid value, in the signal's unit. Other samples are
+            rejected.
+        spike_threshold: A sample is rejected if it is further than this from the median of the
+            samples around it. It is in the signal's unit.
+        low_pass_hz: The cut-off frequency of a low-pass filter, in Hz.
+        notch_hz: The frequencies that notch filters remove, in Hz.
+        upsample: The factor by which the sample rate is raised, to find peaks between samples.
+        spectral: The settings of the power spectral density.
+    """
 
     gate: NonNegative = 0.0
     max_gap_seconds: Positive | None = None
@@ -59,6 +72,22 @@ class Conditioning(Parameters):
 
 
 class Channel(Parameters):
+    """All settings of one channel, after the rules of the config have been combined.
+
+    Args:
+        conditioning: The settings that affect the cycle table.
+        assessment: The S-N curve and its factors.
+        curve_name: The name of the S-N curve in the config.
+        residue: The residue treatment.
+        unit: The signal's unit, for display.
+        unrecorded: Whether the time without a live signal did "typical" damage or was "idle".
+        limits: The limits that `rainlake check` tests.
+        reliability: The uncertainties, for the probability of failure.
+        has_conditions: Whether operating conditions are configured for the asset.
+        models: The keys of each configured sequence model, by section.
+        details: The settings of each detail on this gauge, by name.
+    """
+
     conditioning: Conditioning
     assessment: Assessment
     curve_name: str | None = None
@@ -69,9 +98,7 @@ class Channel(Parameters):
     reliability: ReliabilityKeys | None = None
     has_conditions: bool = False
     models: dict[str, dict[str, Any]] = {}
-    """The keys of each sequence model that is asked for, by section."""
     details: dict[str, "Channel"] = {}
-    """By name, the settings of each detail on this gauge."""
 
     def model_settings(self, section: str) -> list[Any]:
         """All that decides that model's results from stored cycles."""

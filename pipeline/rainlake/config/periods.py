@@ -24,6 +24,21 @@ Time = Annotated[int, BeforeValidator(_time)]
 
 
 class Period(Parameters):
+    """A [[periods]] entry: a correction of channels during a time span.
+
+    Args:
+        match: A pattern on asset/channel that selects the channels.
+        since: The start of the time span.
+        until: The end of the time span, which is not included.
+        reason: A comment that explains the correction.
+        exclude: If True, the samples are treated as missing.
+        gain: The factor by which the samples are multiplied.
+        shift: The value that is added after the gain, in the signal's unit.
+        split: If True, the history is split at `since`, so that no cycle spans that time.
+        rename: The name of the channel to which the samples are moved.
+        optional: If True, it is not an error if this entry matches no data.
+    """
+
     match: str
     since: Time = EARLIEST
     until: Time = LATEST

@@ -1,10 +1,12 @@
-"""What a user can say about a file. Each is a flag, and a key of [ingest]."""
+"""The options that say how to read a file."""
 
+from inspect import cleandoc
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from rainlake.config.reading_help import described_options
 from rainlake.parameters import Parameters
 
 
@@ -16,33 +18,28 @@ _Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 
 
 class ReadOptions(Parameters):
-    """None leaves the matter to the reader, which refuses a file that does not settle it."""
+    """How to read a file. Each option is a command-line flag and a key of [ingest].
+
+    The reader detects any option that is not given. Ambiguous input raises an error.
+    """
+
+    __doc__ = f"{cleandoc(__doc__ or '')}\n\nArgs:\n{described_options()}"
 
     timezone: str | None = None
-    """The zone of times that state none. Without it they are UTC."""
     time_column: str | None = None
-    """The name or number (from 1) of the time column, or "none"."""
     time_unit: Literal["d", "h", "min", "s", "ms", "us", "ns"] | None = None
-    """The unit of a time column of plain numbers."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     header_row: Annotated[int, Field(ge=0)] | None = None
-    """The line with the names, from 1. With 0 there is none."""
     first_row: Annotated[int, Field(ge=1)] | None = None
-    """The line on which the data begin."""
     columns: _Names = ()
-    """The names or numbers of the columns to read as channels. The default is all."""
     key: _Names = ()
-    """The columns that say which series a row belongs to, or "none"."""
     restart: Literal["continue", "sort"] | None = None
-    """What to do with rows whose time goes back."""
     missing: tuple[str | float, ...] = ()
-    """Codes that stand for a missing sample, such as -9999."""
     state: tuple[str, ...] = ()
-    """Columns of labels, such as an operating state, to keep as state channels."""
 
     @field_validator("state", mode="before")
     @classmethod
@@ -59,6 +56,6 @@ class ReadOptions(Parameters):
         return name
 
     def overridden(self, options: dict[str, Any]) -> Self:
-        """With those of the options that are given."""
+        """A copy in which the given options replace these. None means not given."""
         given = {name: value for name, value in options.items() if value is not None}
         return type(self)(**self.model_dump(exclude_defaults=True) | given)

@@ -24,7 +24,17 @@ ALIGNED = "aligned"
 
 
 class Derived(Parameters):
-    """A channel that is computed from others of the same asset."""
+    """A [[derived]] entry: a channel that is computed from other channels of the same asset.
+
+    Args:
+        name: The name of the new channel.
+        expression: The formula, with the names of the input channels.
+        assets: A pattern that selects the assets to which this entry applies.
+        optional: If True, it is not an error if this entry matches no data.
+        since: The first UTC day for which the channel is computed.
+        max_step_seconds: The longest step between two samples of an input that is bridged, in
+            seconds.
+    """
 
     name: str
     expression: str

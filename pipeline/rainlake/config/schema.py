@@ -31,7 +31,17 @@ if TYPE_CHECKING:
 
 
 class SignalLayout(Parameters):
-    """What the columns and folders of the signal files are called."""
+    """The keys of [signals]: the names of the columns and folders of the signal files.
+
+    Args:
+        time_column: The column of timestamps.
+        time_unit: "s", "ms", "us" or "ns", if that column holds numbers since 1970.
+        channel_column: The column of channel names in a long table.
+        value_column: The column of values in a long table.
+        asset_partition: The folder key that names the asset.
+        date_partition: The folder key that gives the day of a file that cannot be read.
+        ignore: The names or patterns of channels that are not counted.
+    """
 
     time_column: str = "time"
     time_unit: Literal["s", "ms", "us", "ns"] | None = None

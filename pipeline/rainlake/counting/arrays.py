@@ -18,14 +18,25 @@ from rainlake.kernels.turning_points import MISSING, find_turning_points
 def rainflow(
     x: Any, *, residue: Treatment = "half", gate: float = 0.0, missing: Missing = "bridge"
 ) -> Cycles:
-    """Count the rainflow cycles of a history, by ASTM E1049.
+    """Count the rainflow cycles of a history, according to ASTM E1049.
 
     Args:
-        x: A list, or a NumPy, Polars, pandas or Arrow vector.
-        residue: What becomes of the points that never close: `half` cycles (5.4.4), the cycles
-            of a history that will `repeat` (5.4.5), `full` cycles, or none (`discard`).
-        gate: Rows with a smaller range are left out. No other row changes.
-        missing: Whether to `bridge` null, NaN and infinite samples, or `split` the history there.
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        residue: How to count the reversals that never close a cycle. "half" counts half cycles
+            (5.4.4), "repeat" counts the history as a repeating block (5.4.5), "full" counts each
+            half cycle as a full cycle, and "discard" leaves them out.
+        gate: Cycles with a smaller range are left out, and all others stay the same. It is in the
+            signal's unit.
+        missing: "bridge" skips null, NaN and infinite samples, and "split" splits the history at
+            them.
+
+    Returns `Cycles`, with the arrays `range`, `mean` and `count`. Nothing is binned.
+
+    Example:
+
+        >>> history = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
+        >>> rainlake.rainflow(history).to_polars().select("range", "count").rows()
+        [(3.0, 0.5), (4.0, 0.5), (8.0, 0.5), (9.0, 0.5), (4.0, 1.0), (8.0, 0.5), (6.0, 0.5)]
     """
     samples = as_samples(x)
     plain = residue == "half" and gate == 0 and missing == "bridge" and len(samples) <= MAX_PIECE
@@ -37,9 +48,19 @@ def rainflow(
 
 
 def turning_points(x: Any) -> NDArray:
-    """The indices of a history's peaks and valleys, with both ends.
+    """Find the peaks and valleys of a history.
 
-    A plateau is one turning point, at its last sample. Missing samples are bridged.
+    A plateau is one turning point, at its last sample. Missing samples are skipped.
+
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+
+    Returns the sample indices of the turning points, including both ends of the history.
+
+    Example:
+
+        >>> rainlake.turning_points([0, 1, 2, 2, 1, 3]).tolist()
+        [0, 3, 4, 5]
     """
     samples = as_samples(x)
     points = allocate(len(samples) + SLACK, samples.dtype)

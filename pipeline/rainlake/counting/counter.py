@@ -18,10 +18,21 @@ _STATE_VERSION = 1
 
 
 class RainflowCounter:
-    """Counts a history that arrives in chunks, with the options of `rainflow`.
+    """A rainflow counter (ASTM E1049) for a history that arrives in chunks.
 
-    However the history is cut, the cycles from every `feed` and then `finish` are those of one
-    count of the whole, with indices from the start of the first chunk.
+    The cycles from all calls of `feed`, plus those from `finish`, equal those of `rainflow` on the
+    whole history. Sample indices count from the start of the first chunk.
+
+    Args:
+        residue: The residue treatment: "half", "repeat", "full" or "discard", as for `rainflow`.
+        gate: Cycles with a smaller range are left out. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Example:
+
+        >>> counter = rainlake.RainflowCounter()
+        >>> counter.feed([0, 10, 4]) + counter.feed([6, 0]) + counter.finish()
+        <Cycles: 1 whole, 2 half>
     """
 
     def __init__(
@@ -39,7 +50,18 @@ class RainflowCounter:
         self._float32 = True  # until a wider sample arrives
 
     def feed(self, x: Any) -> Cycles:
-        """Add the next samples; return the cycles that later samples can no longer change."""
+        """Add the next samples of the history.
+
+        Args:
+            x: The samples, as a list or a NumPy, Polars, pandas or Arrow vector.
+
+        Returns the new `Cycles` that later samples can no longer change.
+
+        Example:
+
+            >>> rainlake.RainflowCounter().feed([0, 10, 4, 6, 0, 5]).range.tolist()
+            [2.0]
+        """
         samples = as_samples(x)
         self._float32 &= samples.dtype == np.float32 or not len(samples)
         closed: list[Points] = []
@@ -60,12 +82,29 @@ class RainflowCounter:
         return self._cycles(closed, join(treated))
 
     def finish(self) -> Cycles:
-        """The remaining cycles if the history ends here. Feeding may still go on."""
+        """Count the residue as if the history ended here. You can still call `feed` afterwards.
+
+        Returns the `Cycles` that `feed` has not returned yet.
+
+        Example:
+
+            >>> counter = rainlake.RainflowCounter()
+            >>> len(counter.feed([0, 10])), len(counter.finish())
+            (0, 1)
+        """
         rest = self._stack.open_points  # these hold the extremes since the last split
         return with_extremes(self._cycles([], self._residue.finish(rest)), rest.values)
 
     def state(self) -> dict[str, Any]:
-        """Everything that `from_state` needs, as plain data that JSON keeps exactly."""
+        """Save the counter, so that another process can continue the count.
+
+        Returns a dictionary for `from_state`, which can be stored as JSON without loss.
+
+        Example:
+
+            >>> rainlake.RainflowCounter(gate=2).state()["gate"]
+            2.0
+        """
         return {
             "version": _STATE_VERSION,
             "residue": self._residue.treatment,
@@ -79,7 +118,20 @@ class RainflowCounter:
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> Self:
-        """A counter that goes on where `state` was taken."""
+        """Restore a saved counter.
+
+        Args:
+            state: The dictionary that `state` returned.
+
+        Returns a `RainflowCounter` that continues where the state was saved.
+
+        Example:
+
+            >>> counter = rainlake.RainflowCounter()
+            >>> _ = counter.feed([0, 10])
+            >>> rainlake.RainflowCounter.from_state(counter.state()).finish().range.tolist()
+            [10.0]
+        """
         if state.get("version") != _STATE_VERSION:
             raise UsageError("This is not a counter's state, or it is from a newer Rainlake.")
         counter = cls(residue=state["residue"], gate=state["gate"], missing=state["missing"])

@@ -14,9 +14,15 @@ if TYPE_CHECKING:
 
 
 class Cycles:
-    """A cycle table as NumPy arrays of one length, in no particular order.
+    """The result of a count, such as `rainflow`: NumPy arrays with one entry for each cycle.
 
-    Columns that follow from the others are computed on first use.
+    The cycles are in no particular order. `len` gives the number of entries, and `+` joins two
+    results.
+
+    Example:
+
+        >>> rainlake.rainflow([0, 10, 4, 6, 0])
+        <Cycles: 1 whole, 2 half>
     """
 
     def __init__(self, pairs: Points, whole: int, extremes: NDArray = NO_POINTS.values) -> None:
@@ -27,43 +33,93 @@ class Cycles:
 
     @property
     def from_value(self) -> NDArray:
-        """The value at which each cycle starts, in the history's own float type."""
+        """The value at which each cycle starts, in the unit and float type of the history.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 10]).from_value.tolist()
+            [2.0]
+        """
         return self._pairs.values[::2]
 
     @property
     def to_value(self) -> NDArray:
-        """The value at which each cycle turns back."""
+        """The value at which each cycle reverses, in the unit and float type of the history.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 10]).to_value.tolist()
+            [10.0]
+        """
         return self._pairs.values[1::2]
 
     @cached_property
     def range(self) -> NDArray:
-        """Peak minus valley, in float64."""
+        """Peak minus valley, which is twice the amplitude, in the signal's unit as float64.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 10]).range.tolist()
+            [8.0]
+        """
         return ranges(self._pairs.values)
 
     @cached_property
     def mean(self) -> NDArray:
-        """Halfway between peak and valley, in float64."""
+        """The mean of peak and valley, in the signal's unit as float64.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 10]).mean.tolist()
+            [6.0]
+        """
         return means(self._pairs.values)
 
     @cached_property
     def count(self) -> NDArray:
-        """1.0 for a whole cycle, 0.5 for a half."""
+        """1.0 for a full cycle, and 0.5 for a half cycle.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 10]).count.tolist()
+            [0.5]
+        """
         count = np.ones(len(self))
         count[self._whole :] = 0.5
         return count
 
     @cached_property
     def start(self) -> NDArray:
-        """The sample index of `from_value`."""
+        """The sample index of `from_value`, counted from 0.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 5, 10]).start.tolist()
+            [0]
+        """
         return self._pairs.keys[::2].astype(np.int64)
 
     @cached_property
     def end(self) -> NDArray:
-        """The sample index of `to_value`."""
+        """The sample index of `to_value`, counted from 0.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 5, 10]).end.tolist()
+            [2]
+        """
         return self._pairs.keys[1::2].astype(np.int64)
 
     def to_polars(self) -> "pl.DataFrame":
-        """All columns as a table, ordered by `start` and then `end`."""
+        """The cycles as a table, ordered by `start` and then by `end`.
+
+        Returns the columns `from_value`, `to_value`, `range`, `mean`, `count`, `start` and `end`.
+
+        Example:
+
+            >>> rainlake.rainflow([2, 5, 10]).to_polars().rows()
+            [(2.0, 10.0, 8.0, 6.0, 0.5, 0, 2)]
+        """
         import polars as pl
 
         names = ("from_value", "to_value", "range", "mean", "count", "start", "end")

@@ -27,21 +27,62 @@ from rainlake.errors import UsageError
 
 
 def simple_ranges(x: Any, *, gate: float = 0.0, missing: Missing = "bridge") -> Cycles:
-    """Half a cycle from each reversal to the next."""
+    """Count half a cycle from each reversal to the next (simple-range counting, ASTM E1049).
+
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns `Cycles`, all with a count of 0.5.
+
+    Example:
+
+        >>> rainlake.simple_ranges([0, 5, 2, 8]).range.tolist()
+        [5.0, 3.0, 6.0]
+    """
     return cycles_of(NO_POINTS, neighbours(reversals(rainflow(x, gate=gate, missing=missing))))
 
 
 def range_pairs(x: Any, *, gate: float = 0.0, missing: Missing = "bridge") -> Cycles:
-    """A whole cycle for each range that the next one equals or exceeds.
+    """Count cycles by the range-pair method (ASTM E1049).
 
-    What remains is paired from the end backwards, and a last lone range is a whole cycle too.
+    A range is a full cycle if the next range is at least as large. The remaining ranges are paired
+    from the end backwards, and a last single range is also a full cycle.
+
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns `Cycles`, all with a count of 1.
+
+    Example:
+
+        >>> history = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
+        >>> sorted(rainlake.range_pairs(history).range.tolist())
+        [3.0, 4.0, 6.0, 8.0]
     """
     whole, residue = whole_and_residue(rainflow(x, gate=gate, missing=missing))
     return cycles_of(join([whole, pair_off(residue)]), NO_POINTS)
 
 
 def reservoir(x: Any, *, gate: float = 0.0, missing: Missing = "bridge") -> Cycles:
-    """A whole cycle for each trough that is drained. They are those of a repeating history."""
+    """Count cycles by the reservoir method, which equals the rainflow count of a repeating history.
+
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns `Cycles`, all with a count of 1.
+
+    Example:
+
+        >>> history = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
+        >>> sorted(rainlake.reservoir(history).range.tolist())
+        [3.0, 4.0, 7.0, 9.0]
+    """
     return rainflow(x, residue="repeat", gate=gate, missing=missing)
 
 
@@ -53,10 +94,25 @@ def level_crossings(
     gate: float = 0.0,
     missing: Missing = "bridge",
 ) -> pl.DataFrame:
-    """How often each level is reached: from below at and over the reference, from above under it.
+    """Count level crossings (ASTM E1049).
 
-    The levels are the multiples of `width`, by default a round number that gives 40 to 100 of
-    them. The `reference` is by default the mean of the samples.
+    Upward crossings are counted at and above the reference level, and downward crossings below it.
+
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        width: The distance between levels, in the signal's unit. The levels are its multiples. The
+            default is a round number that gives 40 to 100 levels.
+        reference: The reference level, in the signal's unit. The default is the mean of the
+            samples.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns a table with the columns `level` and `count`.
+
+    Example:
+
+        >>> rainlake.level_crossings([0, 25, 5, 15, 0], width=10, reference=0).rows()
+        [(10.0, 2), (20.0, 1)]
     """
     history = _History(x, gate, missing)
     return history.count_levels(*history.steps(), width, reference)
@@ -70,9 +126,25 @@ def level_exceedance(
     gate: float = 0.0,
     missing: Missing = "bridge",
 ) -> pl.DataFrame:
-    """The peaks at or above each level from the reference up, and troughs at or below the others.
+    """Count the peaks at or above each level, and the troughs at or below each level.
 
-    The options are those of `level_crossings`. The ends of a history are neither peak nor trough.
+    Peaks are counted for the levels at and above the reference, and troughs for the levels below
+    it. The two ends of a history are neither peaks nor troughs.
+
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        width: The distance between levels, in the signal's unit, as for `level_crossings`.
+        reference: The reference level, in the signal's unit. The default is the mean of the
+            samples.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns a table with the columns `level` and `count`.
+
+    Example:
+
+        >>> rainlake.level_exceedance([0, 25, 12, 15, 0], width=10, reference=0).rows()
+        [(10.0, 2), (20.0, 1)]
     """
     history = _History(x, gate, missing)
     peaks, troughs = peaks_and_troughs(history.values)
@@ -90,10 +162,23 @@ def peak_counts(
     gate: float = 0.0,
     missing: Missing = "bridge",
 ) -> pl.DataFrame:
-    """How often each value is a peak above the reference, or a trough below it.
+    """Count the peaks above a reference level and the troughs below it (ASTM E1049).
 
-    The `reference` is by default the mean of the samples. With `mean_crossing`, only the one that
-    is furthest out between two crossings of the reference counts.
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        reference: The reference level, in the signal's unit. The default is the mean of the
+            samples.
+        mean_crossing: If True, only the most extreme value between two crossings of the reference
+            is counted.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns a table with each `value` and its `count`.
+
+    Example:
+
+        >>> rainlake.peak_counts([0, 5, -3, 5, 0], reference=0).rows()
+        [(-3.0, 1), (5.0, 2)]
     """
     history = _History(x, gate, missing)
     values, centre = history.values, history.centre(reference)
@@ -109,9 +194,23 @@ def peak_counts(
 def markov_matrix(
     x: Any, *, width: float | None = None, gate: float = 0.0, missing: Missing = "bridge"
 ) -> pl.DataFrame:
-    """How often a reversal in one bin is followed by one in another, for each cell in use.
+    """Count the transitions from each reversal to the next, by bin.
 
-    The bins lie between the levels of `level_crossings`, and are closed on the left.
+    Args:
+        x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
+        width: The bin width, in the signal's unit. The edges are the levels of `level_crossings`,
+            and a bin includes its lower edge.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+
+    Returns one row for each pair of bins that has transitions, with `from_bin`, `from_low`,
+    `from_high`, `to_bin`, `to_low`, `to_high` and `count`.
+
+    Example:
+
+        >>> matrix = rainlake.markov_matrix([1, 15, 2, 18], width=10)
+        >>> matrix.select("from_low", "to_low", "count").rows()
+        [(0.0, 10.0, 2), (10.0, 0.0, 1)]
     """
     history = _History(x, gate, missing)
     width = choose_width(width, history.minimum, history.maximum)

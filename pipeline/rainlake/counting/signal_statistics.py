@@ -12,7 +12,26 @@ from rainlake.errors import DataError
 
 @dataclass(frozen=True)
 class SignalStatistics:
-    """What `signal_statistics` returns."""
+    """The result of `signal_statistics`. Values are in the signal's unit, unless stated otherwise.
+
+    Attributes:
+        samples: The number of samples that are not missing.
+        minimum: The smallest sample.
+        maximum: The largest sample.
+        mean: The mean of the samples.
+        rms: The root mean square, measured from 0 and not from the mean.
+        std: The standard deviation, with the number of samples as the divisor.
+        crest_factor: The ratio peak / rms, or None if all samples are 0.
+        kurtosis: 1.5 for a sine, 3 for Gaussian noise, and None for a constant signal.
+        peak: The largest absolute value.
+        peak_to_peak: The maximum minus the minimum.
+        variance: The square of `std`, in the signal's unit squared.
+
+    Example:
+
+        >>> rainlake.signal_statistics([2, -2, 2, -2]).crest_factor
+        1.0
+    """
 
     samples: int
     minimum: float
@@ -28,18 +47,13 @@ class SignalStatistics:
 
 
 def signal_statistics(x: Any) -> SignalStatistics:
-    """The statistics of a history, defined as in the view `channel_stats`.
+    """Compute the statistics of a history, with the same definitions as the view `channel_stats`.
 
     Args:
-        x: A vector, as for `rainflow`. Missing samples are left out.
+        x: The history, as for `rainflow`. Missing samples are left out.
 
-    The result has these attributes, in the signal's unit where they have one:
-
-    - `samples`, `minimum`, `maximum`, `mean` and `peak_to_peak`.
-    - `peak`, the largest magnitude, and `rms`. Both are measured from 0, and not from the mean.
-    - `variance`, in the unit squared, and `std`. Both divide by the number of samples.
-    - `crest_factor`, which is peak / rms. It is None if all samples are 0.
-    - `kurtosis`: 1.5 for a sine, 3 for Gaussian noise, and None for a constant.
+    Returns `SignalStatistics`, with `samples`, `minimum`, `maximum`, `mean`, `rms`, `std`,
+    `variance`, `peak`, `peak_to_peak`, `crest_factor` and `kurtosis`.
 
     Example:
 

@@ -32,7 +32,20 @@ _WAIT_SECONDS = 600
 
 @dataclass
 class IngestSummary:
-    """What an ingest did. `problems` has a message for each file that was refused."""
+    """The result of `Lake.ingest`.
+
+    Attributes:
+        files: The number of files that were ingested.
+        unchanged: The number of files that had no new data.
+        samples: The number of samples that were added.
+        assets: The names of the assets that received data.
+        problems: One message for each file that was refused.
+
+    Example:
+
+        >>> lake.ingest("mast.csv").problems
+        []
+    """
 
     files: int = 0
     unchanged: int = 0

@@ -26,7 +26,18 @@ _SCHEMA = {
 
 @dataclass
 class Inspection:
-    """A file's format, a row for each channel, and what the reader decided and why."""
+    """The result of `inspect`.
+
+    Attributes:
+        format: The name of the file's format.
+        channels: A table with one row for each channel.
+        notes: What the reader decided, and why.
+
+    Example:
+
+        >>> len(rainlake.inspect("mast.csv").channels)
+        1
+    """
 
     format: str
     channels: pl.DataFrame

@@ -11,7 +11,23 @@ from rainlake.life.strain.model import StrainLife
 
 @dataclass(frozen=True)
 class TotalLife:
-    """What `total_life` returns, in repeats of the history."""
+    """The result of `total_life`, in repeats of the history.
+
+    Attributes:
+        initiation: The life until a crack starts.
+        growth: The life from then until the crack is critical.
+        total: The sum of both.
+
+    Example:
+
+        >>> steel = rainlake.StrainLife(modulus=203_000, cyclic_k=1200.6, cyclic_n=0.2,
+        ...     sigma_f=915, b=-0.095, epsilon_f=0.26, c=-0.47)
+        >>> crack = rainlake.Crack(c=1e-11, m=3, initial_size=0.001, geometry_factor=1.12,
+        ...     toughness=60)
+        >>> life = rainlake.total_life([-250, 250], initiation=steel, growth=crack)
+        >>> life.total == life.initiation + life.growth
+        True
+    """
 
     initiation: float
     growth: float
@@ -19,20 +35,22 @@ class TotalLife:
 
 
 def total_life(history: Any, *, initiation: StrainLife, growth: Crack) -> TotalLife:
-    """How often a history can be repeated until a crack has started and grown to its critical size.
+    """How many times a history can be repeated until a crack has started and become critical.
 
-    This is the two-stage model: the sum of the two `blocks_to_failure`. The result has
-    `initiation`, `growth` and `total`, in repeats. A stage that never ends is infinite.
+    This is the two-stage model, which adds the `blocks_to_failure` of both stages.
 
     Args:
-        history: Stresses in MPa. `[minimum, maximum]` gives the lives in cycles.
-        initiation: The material and its notch. Its `kt` does not act on the crack.
-        growth: The crack. Its `initial_size` is the size at which initiation ends, and its
-            geometry factor must include the notch.
+        history: The stresses in MPa. With `[minimum, maximum]`, the lives are in cycles.
+        initiation: The material and its notch. Its `kt` is not applied to the crack.
+        growth: The crack. Its `initial_size` is the size at which initiation ends, and its geometry
+            factor must include the notch.
+
+    Returns a `TotalLife` with `initiation`, `growth` and `total`, in repeats of the history. The
+    life of a stage that never ends is infinite.
 
     Example:
 
-        >>> steel = rainlake.StrainLife(modulus=203000, cyclic_k=1200.6, cyclic_n=0.2,
+        >>> steel = rainlake.StrainLife(modulus=203_000, cyclic_k=1200.6, cyclic_n=0.2,
         ...     sigma_f=915, b=-0.095, epsilon_f=0.26, c=-0.47)
         >>> crack = rainlake.Crack(c=1e-11, m=3, initial_size=0.001, geometry_factor=1.12,
         ...     toughness=60)

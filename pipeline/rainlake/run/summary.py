@@ -11,7 +11,21 @@ log = logging.getLogger("rainlake")
 
 @dataclass
 class RunSummary:
-    """What a run counted and updated. `problems` says why any data is not in the results."""
+    """The result of `Lake.run`.
+
+    Attributes:
+        partitions: The number of partitions that were counted. A partition is one UTC day of one
+            asset.
+        samples: The number of samples that were counted.
+        assets: The number of assets whose results changed.
+        seconds: The duration of the run, in seconds.
+        problems: One message for each reason why data is missing from the results.
+
+    Example:
+
+        >>> lake.run().partitions  # nothing is new
+        0
+    """
 
     partitions: int = 0
     samples: int = 0

@@ -41,6 +41,46 @@ _OVERRIDE = "Convert it, or set check_units to false if it is right"
 
 
 class CrackKeys(Parameters):
+    """The keys of a crack, in Python and in [channels.crack].
+
+    Args:
+        c: The coefficient of the growth law, for da/dN in metres per cycle and ΔK in MPa√m.
+        m: The exponent of the growth law, from 1 to 20.
+        initial_size: The crack size a at the start, in metres.
+        toughness: The fracture toughness Kc, in MPa√m. Without it, the crack is critical only where
+            its geometry factor is no longer valid.
+        law: The growth law. "paris" is c·ΔK^m, "walker" is c·[ΔK/(1 − R)^(1−γ)]^m, and "forman" is
+            c·ΔK^m/[(1 − R)·Kc − ΔK].
+        walker_gamma: The exponent γ of "walker", above 0 and at most 1.
+        threshold: The threshold of ΔK, in MPa√m. A smaller ΔK causes no growth.
+        compression: "full" uses the whole stress range, which is conservative for welds. "ignore"
+            uses only its tensile part.
+        geometry: How the geometry factor Y is found: "constant", "centre" (a is half the crack's
+            length), "edge", "surface" (Newman-Raju, a is the depth) or "table". The ranges of
+            validity of the formulas are unconfirmed.
+        geometry_factor: The value of Y, for "constant".
+        width: The plate width in metres, for "centre", "edge" and "surface".
+        thickness: The plate thickness in metres, for "surface".
+        aspect_ratio: The crack's depth divided by half its length, a/c, for "surface".
+        geometry_table: Pairs of [a in metres, Y], for "table". They are interpolated on log-log
+            axes.
+        interaction: The model of retardation after an overload: "none", "wheeler", "willenborg" or
+            "closure". Two rules are unconfirmed: how a compressive valley shrinks the plastic zone,
+            and how closure decreases across that zone.
+        yield_strength: The yield strength σy in MPa, for every interaction model.
+        plastic_zone_factor: β in the plastic zone size (Kmax/σy)²/(βπ), for every interaction
+            model. It is 2 in plane stress and 6 in plane strain.
+        wheeler_exponent: The retardation exponent, for "wheeler".
+        shut_off_ratio: The overload ratio that stops growth, for "willenborg". The original model
+            has 2.
+        constraint_factor: Newman's constraint factor α, from 1 to 3, for "closure".
+        flow_stress_ratio: The maximum stress divided by the flow stress, for "closure".
+        detectable_size: The smallest crack that an inspection finds, in metres.
+        inspection_safety_factor: The time from the detectable to the critical size is divided by
+            this factor to give the inspection interval.
+        check_units: Set this to False to allow values that are implausible in MPa and metres.
+    """
+
     c: Positive
     m: Annotated[Number, Field(ge=1, le=20)]
     initial_size: Positive

@@ -28,6 +28,24 @@ class Plane(NamedTuple):
 
 
 class Geometry(Parameters):
+    """The arrangement of the gauges, in Python and in [[directions]].
+
+    Args:
+        ring: The angle in degrees of each of three or more gauges around a tube, by name. A list of
+            names means even spacing.
+        components: The angles in degrees of two components of a load, by name, for a load rose. A
+            list of names means 0° and 90°.
+        rosette: The angles in degrees of three or more strain gauges at one point, by name. A list
+            of names means 0°, 45° and 90°.
+        step_degrees: The step between the directions that are assessed, from 1 to 90 degrees.
+        criterion: For a rosette, what is counted on each plane: the "normal" stress, the "shear"
+            stress, or the "findley" parameter.
+        findley_k: The factor k on the normal stress in Findley's criterion.
+        modulus: For a rosette, Young's modulus in MPa for one unit of the strain signal. Without
+            it, the assessment's `scale` must be the modulus.
+        poisson: For a rosette, Poisson's ratio.
+    """
+
     ring: _Gauges | None = None
     components: _Gauges | None = None
     rosette: _Gauges | None = None
@@ -39,10 +57,26 @@ class Geometry(Parameters):
 
     @property
     def gauges(self) -> dict[str, float]:
+        """The angle of each gauge in degrees, by name.
+
+        Example:
+
+            >>> rainlake.Directions(ring=["a", "b", "c"]).gauges
+            {'a': 0.0, 'b': 120.0, 'c': 240.0}
+        """
         return self.ring or self.components or self.rosette or {}
 
     @cached_property
     def planes(self) -> list[Plane]:
+        """The directions that are assessed, each with its `angle` in degrees and the gauges'
+        `weights`.
+
+        Example:
+
+            >>> rose = rainlake.Directions(components=["x", "y"], step_degrees=90)
+            >>> [plane.angle for plane in rose.planes]
+            [0.0, 90.0, 180.0, 270.0]
+        """
         count = math.ceil((180 if self.rosette else 360) / self.step_degrees - 1e-9)
         angles = [round(n * self.step_degrees, 9) for n in range(count)]
         if self.rosette:

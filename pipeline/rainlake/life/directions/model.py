@@ -16,25 +16,19 @@ from rainlake.life.stress.assessment import Assessment
 
 
 class Directions(Geometry):
-    """Gauges from which the stress in every direction follows. Give one of the first three.
+    """Damage by direction, from a ring of gauges, two load components or a strain rosette.
 
-    Args:
-        ring: The angle in degrees of each of three or more gauges around a tube.
-        components: The angles of two components of a load, for a load rose.
-        rosette: The angles of three or more strain gauges at one point.
-        step_degrees: The step between the directions.
-        criterion: For a rosette, the `normal` stress, the `shear` stress, or `findley`.
-        findley_k: Findley's weight of the normal stress.
-        modulus: For a rosette, the stress for a strain of one. Without it, `scale` is that.
-        poisson: For a rosette, Poisson's ratio.
+    Give exactly one of `ring`, `components` and `rosette`. The signal in each direction is a
+    weighted sum of the gauges, from a least-squares fit. For a ring the fit is a + b·cos θ + c·sin
+    θ. For a rosette it is the plane strain state, which Hooke's law converts to plane stress.
 
-    docs/directions.md has the formulas and their sources.
+    Example:
 
-    >>> rose = Directions(components={"x": 0, "y": 90}, step_degrees=45)
-    >>> signals = {"x": [0, 100, 0], "y": [0, 100, 0]}
-    >>> table = rose.damage(signals, Assessment(curve="EN1993-1-9:71"))
-    >>> table["max_range"].round(1).to_list()[:4]
-    [100.0, 141.4, 100.0, 0.0]
+        >>> rose = rainlake.Directions(components={"x": 0, "y": 90}, step_degrees=45)
+        >>> signals = {"x": [0, 100, 0], "y": [0, 100, 0]}
+        >>> table = rose.damage(signals, rainlake.Assessment(curve="EN1993-1-9:71"))
+        >>> table["max_range"].round(1).to_list()[:4]
+        [100.0, 141.4, 100.0, 0.0]
     """
 
     def damage(
@@ -44,17 +38,27 @@ class Directions(Geometry):
         *,
         rate: float | None = None,
     ) -> pl.DataFrame:
-        """Count each direction by itself. Samples that any gauge lacks are bridged.
+        """Count the signal of each direction, and compute its Miner sum.
+
+        A sample that is missing in any gauge is skipped in all of them.
 
         Args:
-            signals: The gauges' samples by name, all on one clock.
-            assessment: The curve and factors, which apply to the combined signal.
-            rate: Samples a second. Findley's criterion then takes a cycle's normal stress from the
-                ten-minute windows that it spans, as a lake does, and not from the whole history.
+            signals: The samples of each gauge by name, all in one unit and at the same times.
+            assessment: The S-N curve and the factors, which apply to the combined signal.
+            rate: The sample rate in Hz. With a rate, Findley's criterion takes the normal stress of
+                a cycle from the ten-minute windows that the cycle spans, as a lake does. Without a
+                rate, it takes the largest normal stress of the whole history.
 
-        Returns:
-            A row for each `angle`, with its `damage`, its `max_range` before the assessment's
-            factors, and the `tilt` of the worse plane for a criterion of shear.
+        Returns one row for each `angle` in degrees, with its `damage`, its `max_range` before the
+        assessment's factors and, for a shear criterion, the `tilt` of the more damaged plane.
+
+        Example:
+
+            >>> rose = rainlake.Directions(components=["x", "y"], step_degrees=90)
+            >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+            >>> table = rose.damage({"x": [0, 100, 0], "y": [0, 200, 0]}, weld)
+            >>> table["damage"].round(9).to_list()
+            [1e-06, 8e-06, 1e-06, 8e-06]
         """
         gauges = self._samples(signals)
         if rate is not None and not rate > 0:

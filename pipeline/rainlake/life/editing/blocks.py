@@ -14,15 +14,35 @@ from rainlake.life.editing.export import write_table
 
 @dataclass(frozen=True)
 class BlockProgramme:
-    """Blocks of constant amplitude that stand in for a spectrum."""
+    """Constant-amplitude blocks that represent a spectrum, from `Spectrum.blocks`.
+
+    Attributes:
+        table: One row for each block, largest range first. `range`, `mean`, `minimum` and `maximum`
+            are in the signal's unit. The other columns are `count`, `exceedance` and `damage`.
+        damage_ratio: The damage of the blocks divided by that of the unedited history, or None if
+            that is unknown.
+
+    Example:
+
+        >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+        >>> spectrum = rainlake.Spectrum([0, 100, 40, 50, 0], weld)
+        >>> round(spectrum.blocks(1).damage_ratio, 3)
+        1.998
+    """
 
     table: pl.DataFrame
-    """One row a block, largest first: range, mean, minimum, maximum, count, exceedance, damage."""
     damage_ratio: float | None
-    """The damage of the blocks over that of the unedited history, or None if that is unknown."""
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the table to a .csv or .parquet file."""
+        """Write `table` to a file.
+
+        Args:
+            path: The file to write. Its name must end in .csv or .parquet.
+
+        Example:
+
+            >>> rainlake.Spectrum([0, 100, 40, 50, 0]).blocks(2).write("blocks.csv")
+        """
         write_table(self.table, path)
 
 

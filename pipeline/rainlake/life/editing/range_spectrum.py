@@ -64,6 +64,8 @@ class RangeSpectrum:
                 column for each mean bin.
             mean_edges: The rising edges of the mean bins. A bin gets the more damaging of its two.
 
+        Returns a `RangeSpectrum` with one entry for each bin.
+
         Example:
 
             >>> rainlake.RangeSpectrum.from_histogram([0, 50, 100], [8e5, 1e5]).ranges.tolist()
@@ -107,6 +109,8 @@ class RangeSpectrum:
                 each at its upper end.
             mean: The mean of all cycles, for a mean-stress rule.
 
+        Returns a `RangeSpectrum`, whose counts are no longer cumulative.
+
         Example:
 
             >>> spectrum = rainlake.RangeSpectrum.from_exceedance([100, 50, 0], [10, 1000, 5000])
@@ -130,10 +134,12 @@ class RangeSpectrum:
         return cls(sizes[:-1], np.diff(totals[1:], prepend=0), mean)
 
     def damage(self, assessment: Assessment | Curve) -> float:
-        """The Palmgren-Miner sum Σ n/N, where 1 is failure. It is infinite at static failure.
+        """The Palmgren-Miner sum Σ n/N of the spectrum, without `prior_damage`.
 
-        `assessment` is a curve, or a curve with its factors and mean-stress rule. As for counted
-        cycles, its `prior_damage` is not added.
+        Args:
+            assessment: A `Curve`, or an `Assessment` with factors and a mean-stress correction.
+
+        Returns the damage, where 1 means failure. It is infinite at static failure.
 
         Example:
 

@@ -22,18 +22,28 @@ from rainlake.life.stress.assessment import Assessment
 
 
 class Spectrum:
-    """A history condensed to its reversals. Each edit returns a new spectrum.
+    """A history reduced to its reversals, which can be edited for a fatigue test.
 
-    Levels and ranges are in the signal's own unit.
+    Each edit returns a new spectrum. Levels and ranges are in the signal's unit.
 
     Args:
-        history: A vector, as for `rainflow`, whose `residue`, `gate` and `missing` apply too.
-        assessment: What turns cycles into damage. Without a curve, damage is None.
-        times: One for each sample, to export in the place of sample numbers.
+        history: The samples, as for `rainflow`.
+        assessment: The S-N curve and the factors. Without a curve, `damage` is None.
+        residue: The residue treatment, as for `rainflow`.
+        gate: Cycles with a smaller range are removed first. It is in the signal's unit.
+        missing: "bridge" skips missing samples, and "split" splits the history at them.
+        times: The time of each sample. Times are then exported instead of sample numbers.
 
     Attributes:
         cycles: The rainflow count of `values`.
-        damage: The damage of those cycles.
+        damage: The Miner sum of those cycles.
+
+    Example:
+
+        >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+        >>> spectrum = rainlake.Spectrum([0, 100, 40, 50, 0], weld)
+        >>> round(spectrum.truncate(20).damage_kept, 3)
+        0.999
     """
 
     def __init__(
@@ -62,28 +72,80 @@ class Spectrum:
 
     @property
     def values(self) -> NDArray:
-        """The reversals in their original order, with a NaN at each split."""
+        """The reversals in their original order, with a NaN at each split.
+
+        Example:
+
+            >>> rainlake.Spectrum([0, 50, 100, 0]).values.tolist()
+            [0.0, 100.0, 0.0]
+        """
         return read_only(self._points.values)
 
     @property
     def damage_kept(self) -> float | None:
-        """`damage` over that of the unedited history. None if that is unknown, 0 or infinite."""
+        """The damage divided by the damage of the unedited history.
+
+        It is None if the damage of the unedited history is unknown, 0 or infinite.
+
+        Example:
+
+            >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+            >>> spectrum = rainlake.Spectrum([0, 100, 40, 50, 0], weld)
+            >>> round(spectrum.clip(high=50).damage_kept, 3)
+            0.126
+        """
         return self._share(self.damage)
 
     def clip(self, low: float = -math.inf, high: float = math.inf) -> Self:
-        """With values beyond these levels moved onto them."""
+        """Limit the values to a lowest and a highest level.
+
+        Args:
+            low: Lower values are raised to this level, in the signal's unit.
+            high: Higher values are reduced to this level, in the signal's unit.
+
+        Returns a new `Spectrum`.
+
+        Example:
+
+            >>> rainlake.Spectrum([0, 100, -80, 0]).clip(-50, 60).values.tolist()
+            [0.0, 60.0, -50.0, 0.0]
+        """
         if not low < high:
             raise UsageError(f"The low level must be below the high one, not {low} and {high}.")
         return self._edited(self.values.clip(low, high), gate=0.0)
 
     def truncate(self, below: float) -> Self:
-        """Without the cycles whose range is below this. No other cycle changes."""
+        """Omit the small cycles. All other cycles stay the same.
+
+        Args:
+            below: Cycles with a smaller range are removed. It is in the signal's unit.
+
+        Returns a new `Spectrum`.
+
+        Example:
+
+            >>> rainlake.Spectrum([0, 100, 40, 50, 0]).truncate(20).values.tolist()
+            [0.0, 100.0, 0.0]
+        """
         if not 0 <= below < math.inf:
             raise UsageError(f"Truncation takes a range, so it must be 0 or more, not {below}.")
         return self._edited(self.values, gate=below)
 
     def blocks(self, levels: int = 8) -> BlockProgramme:
-        """A programme of this many even steps of range, less those that hold no cycle."""
+        """Convert the spectrum to a block programme with constant-amplitude blocks.
+
+        Args:
+            levels: The number of range bins of equal width. Each bin that holds cycles gives a
+                block with the largest range in that bin.
+
+        Returns a `BlockProgramme` with a `table` of the blocks and their `damage_ratio`.
+
+        Example:
+
+            >>> programme = rainlake.Spectrum([0, 100, 40, 50, 0]).blocks(2)
+            >>> programme.table.select("range", "count").rows()
+            [(100.0, 1.0), (10.0, 1.0)]
+        """
         table = staircase(self.cycles, levels)
         if self._assessment is None:
             return BlockProgramme(table.with_columns(damage=pl.lit(None, pl.Float64)), None)
@@ -92,14 +154,31 @@ class Spectrum:
         return BlockProgramme(table.with_columns(damage=damage), self._share(float(damage.sum())))
 
     def to_polars(self) -> pl.DataFrame:
-        """One row for each reversal: sample (or time), value, and the stretch between splits."""
+        """The reversals as a table.
+
+        Returns the columns `sample` (or `time`), `value` and `stretch`, which is the number of
+        splits before the reversal.
+
+        Example:
+
+            >>> rainlake.Spectrum([0, 50, 100, 0]).to_polars().rows()
+            [(0, 0.0, 0), (2, 100.0, 0), (3, 0.0, 0)]
+        """
         keys, split = self._points.keys, np.isnan(self.values)
         place = pl.Series("sample", keys) if self._times is None else self._times.gather(keys)
         table = pl.DataFrame({place.name: place, "value": self.values, "stretch": split.cumsum()})
         return table.filter(~split)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the reversals to a .csv or .parquet file."""
+        """Write the table of `to_polars` to a file.
+
+        Args:
+            path: The file to write. Its name must end in .csv or .parquet.
+
+        Example:
+
+            >>> rainlake.Spectrum([0, 50, 100, 0]).write("reversals.csv")
+        """
         write_table(self.to_polars(), path)
 
     def __repr__(self) -> str:

@@ -24,6 +24,13 @@ class Forecast:
     Years count from the start of service, or from the time of the prior damage if there is one.
     The index β is −Φ⁻¹ of a probability. Beyond about ±37 it is given as infinite.
     The formulas are derived from the limit state that `Reliability` describes.
+
+    Example:
+
+        >>> model = rainlake.Reliability(miner_cov=0.3, stress_cov=0.2, log_life_std=0.2)
+        >>> forecast = model.forecast(1 / 60, m=3)
+        >>> forecast.beta([10, 20]).round(1).tolist()
+        [3.4, 2.5]
     """
 
     def __init__(

@@ -41,7 +41,27 @@ _Detection = Annotated[tuple[Positive, Positive] | str, BeforeValidator(_known_d
 
 
 class UncertaintyKeys(Parameters):
-    """The keys that Python and the config share."""
+    """The uncertainties, in Python and in [channels.reliability].
+
+    Args:
+        miner_cov: The coefficient of variation of the Miner sum at failure, Δ. JCSS gives 0.3
+            (confirmed).
+        stress_cov: The coefficient of variation of the stress factor B. JCSS gives 0.1 for the
+            global stress and 0.2 for the stress concentration (confirmed).
+        log_life_std: The standard deviation of log10 N. A usual value is 0.2 (unconfirmed).
+        target_annual_beta: The lowest acceptable annual reliability index. IEC 61400-1 gives 3.3
+            (confirmed in a paper that cites it).
+        curve_deviations: How many standard deviations the S-N curve lies below the mean: 2 for a
+            design curve (confirmed in DNV-OS-C201), and 0 for a mean curve.
+        medians: If True, Δ and B have a median of 1 instead of a mean of 1. That is DNV's
+            convention (unconfirmed).
+        detection: The probability of detection of an inspection, 1 − 1/(1 + (depth/X0)^b). Give [X0
+            in mm, b], or "good", "normal" or "poor" for eddy current or magnetic particle
+            inspection (seen only in third-party code that cites DNV-RP-C210).
+        initial_depth_mm: The crack depth at the start of service, in mm. It is needed only with
+            `detection`.
+        critical_depth_mm: The crack depth at failure, in mm. It is needed only with `detection`.
+    """
 
     miner_cov: NonNegative
     stress_cov: NonNegative
@@ -55,7 +75,15 @@ class UncertaintyKeys(Parameters):
 
     @property
     def detection_curve(self) -> tuple[float, float] | None:
-        """X0 in mm and b of the probability of detection, 1 − 1/(1 + (depth/X0)^b)."""
+        """The parameters (X0 in mm, b) of the probability of detection, or None without
+        `detection`.
+
+        Example:
+
+            >>> rainlake.Reliability(miner_cov=0.3, stress_cov=0.2, log_life_std=0.2,
+            ...     detection="good", initial_depth_mm=0.15, critical_depth_mm=25).detection_curve
+            (0.4, 1.43)
+        """
         given = self.detection
         return DETECTION_CURVES[given] if isinstance(given, str) else given
 
@@ -85,7 +113,11 @@ class UncertaintyKeys(Parameters):
 
 
 class ReliabilityKeys(UncertaintyKeys):
-    """The keys of the config, where inspections have dates."""
+    """The keys of [channels.reliability], where inspections have dates.
+
+    Args:
+        clean_inspections: The dates of the inspections that found no crack.
+    """
 
     clean_inspections: tuple[date, ...] = ()
 

@@ -16,36 +16,16 @@ from rainlake.life.stress.damage import DamageRule
 
 
 class Reliability(UncertaintyKeys):
-    """The uncertainties of an S-N assessment, from which a probability of failure follows.
+    """The probability of fatigue failure, from the uncertainties of an S-N assessment.
 
-    A detail fails when its damage reaches the Miner limit Δ. That limit, a factor B on all
-    stresses and the life on the S-N curve are lognormal and independent. The scatter of the curve
-    multiplies all its lives alike. This is the model of the JCSS Probabilistic Model Code, part 3,
-    Fatigue (confirmed).
-
-    Args:
-        miner_cov: The coefficient of variation of Δ. JCSS has 0.3 (confirmed).
-        stress_cov: That of B. JCSS has 0.1 for the global stress and 0.2 for the stress
-            concentration (confirmed).
-        log_life_std: The standard deviation of log10 N. 0.2 is usual (unconfirmed).
-        target_annual_beta: The lowest annual index to accept. IEC 61400-1 has 3.3 (confirmed in
-            a paper that cites it).
-        curve_deviations: How many standard deviations the curve lies below the mean: 2 for a
-            design curve (confirmed in DNV-OS-C201), and 0 for a mean curve.
-        medians: Whether Δ and B have a median of 1, and not a mean of 1. That is DNV's
-            convention (unconfirmed).
-        detection: "good", "normal" or "poor" for eddy current or magnetic particle inspection
-            (seen only in third-party code that cites DNV-RP-C210), or X0 in mm and b of the
-            probability of detection, 1 − 1/(1 + (depth/X0)^b).
-        initial_depth_mm: The depth of the crack at the start of service.
-        critical_depth_mm: Its depth at failure.
-
-    The first three have no default. The last three are only for inspections.
+    A detail fails when its damage reaches the Miner limit Δ. That limit, a factor B on all stresses
+    and the life on the S-N curve are lognormal and independent. The scatter of the curve multiplies
+    all its lives by the same factor. This is the model of the JCSS Probabilistic Model Code, part
+    3, Fatigue (confirmed).
 
     Example:
 
-        >>> from rainlake import Reliability
-        >>> scatter_alone = Reliability(miner_cov=0, stress_cov=0, log_life_std=0.2)
+        >>> scatter_alone = rainlake.Reliability(miner_cov=0, stress_cov=0, log_life_std=0.2)
         >>> round(scatter_alone.forecast(0.05, m=3).beta(20), 6)
         2.0
     """

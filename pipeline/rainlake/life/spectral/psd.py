@@ -32,10 +32,21 @@ class _Record(NamedTuple):
 
 
 class Psd:
-    """A one-sided PSD in the signal's unit squared per Hz, straight between its points.
+    """A one-sided power spectral density (PSD), interpolated linearly between its points.
 
-    `m0`, `m1`, `m2` and `m4` are its moments, with frequencies in Hz. `seconds` is the time that
-    an estimate from samples rests on, and None for a table.
+    Args:
+        frequencies: Two or more frequencies in Hz, in ascending order.
+        densities: The density at each frequency, in the signal's unit squared per Hz.
+
+    Attributes:
+        m0: The zeroth spectral moment, which is the variance. `m1`, `m2` and `m4` are the higher
+            moments, with frequencies in Hz.
+        seconds: The duration of the samples that `from_samples` used, or None for a table.
+
+    Example:
+
+        >>> rainlake.Psd([10, 50], [10, 10]).rms
+        20.0
     """
 
     def __init__(self, frequencies: ArrayLike, densities: ArrayLike) -> None:
@@ -48,9 +59,23 @@ class Psd:
 
     @classmethod
     def from_samples(cls, samples: ArrayLike, *, rate: float, segment_samples: int = 1024) -> Self:
-        """Welch's estimate from samples at `rate` Hz.
+        """Estimate the PSD of a history by Welch's method, with a Hann window.
 
-        NaN, infinite and masked samples are gaps, and segments with a gap are left out.
+        Args:
+            samples: The evenly spaced samples. NaN, infinite and masked samples are gaps, and
+                segments with a gap are left out.
+            rate: The sample rate in Hz.
+            segment_samples: The number of samples in a segment. A segment must be longer than the
+                slowest cycles that do damage.
+
+        Returns a `Psd` from 0 Hz to half the sample rate.
+
+        Example:
+
+            >>> import numpy as np
+            >>> sine = 10 * np.sin(2 * np.pi * 5 * np.arange(4096) / 100)
+            >>> round(rainlake.Psd.from_samples(sine, rate=100).rms, 2)
+            7.07
         """
         from rainlake.counting.arrays import rainflow
 
@@ -75,35 +100,71 @@ class Psd:
 
     @property
     def rms(self) -> float:
-        """The root mean square about the mean."""
+        """The root mean square about the mean, √m0, in the signal's unit.
+
+        Example:
+
+            >>> rainlake.Psd([10, 50], [10, 10]).rms
+            20.0
+        """
         return math.sqrt(self.m0)
 
     @property
     def crossing_rate(self) -> float:
-        """Upward crossings of the mean in a second, ν0."""
+        """The rate of upward crossings of the mean, ν0 = √(m2/m0), in Hz.
+
+        Example:
+
+            >>> round(rainlake.Psd([10, 50], [10, 10]).crossing_rate, 1)
+            32.1
+        """
         return math.sqrt(self.m2 / self.m0)
 
     @property
     def peak_rate(self) -> float:
-        """Peaks in a second, νp."""
+        """The rate of peaks, νp = √(m4/m2), in Hz.
+
+        Example:
+
+            >>> round(rainlake.Psd([10, 50], [10, 10]).peak_rate, 1)
+            38.9
+        """
         return math.sqrt(self.m4 / self.m2)
 
     @property
     def alpha1(self) -> float:
-        """The bandwidth parameter m1/√(m0·m2)."""
+        """The bandwidth parameter m1/√(m0·m2).
+
+        Example:
+
+            >>> round(rainlake.Psd([10, 50], [10, 10]).alpha1, 2)
+            0.93
+        """
         return self.m1 / math.sqrt(self.m0 * self.m2)
 
     @property
     def alpha2(self) -> float:
-        """The irregularity factor ν0/νp, which is 1 for a narrow band."""
+        """The irregularity factor ν0/νp, which is 1 for a narrow band.
+
+        Example:
+
+            >>> round(rainlake.Psd([10, 50], [10, 10]).alpha2, 2)
+            0.83
+        """
         return self.m2 / math.sqrt(self.m0 * self.m4)
 
     def band_rms(self, low_hz: float, high_hz: float = math.inf) -> float:
-        """The RMS of the part between two frequencies, in the signal's unit and without the mean.
+        """The root mean square of a frequency band, without the mean.
 
-        By Parseval's theorem it is the square root of the area under the PSD. An estimate from
-        samples warns if the band is narrower than its segments resolve, if it needs slower cycles
-        than they hold, or if `high_hz` is a number above half the sample rate.
+        By Parseval's theorem it is the square root of the area under the PSD. A PSD from
+        `from_samples` gives a warning if its segments are too short for the band, or if `high_hz`
+        is finite and above half the sample rate.
+
+        Args:
+            low_hz: The lower limit of the band, in Hz.
+            high_hz: The upper limit of the band, in Hz.
+
+        Returns the RMS in the signal's unit.
 
         Example:
 
@@ -121,11 +182,25 @@ class Psd:
     def damage(
         self, assessment: Assessment | Curve, *, seconds: float, method: str = "dirlik"
     ) -> float:
-        """The expected Miner sum in this time.
+        """The expected Miner sum of a stationary Gaussian signal with this PSD.
 
-        The curve's slope above the knee holds throughout, with no cut-off. An assessment's scale
-        and factors apply; its mean-stress rule and static strength do not. An estimate from
-        samples warns if its segments are too short for the cycles that do the damage.
+        The slope of the curve above its knee is used for all ranges, with no cut-off limit. A PSD
+        from `from_samples` gives a warning if its segments are too short for the cycles that do the
+        damage.
+
+        Args:
+            assessment: A `Curve`, or an `Assessment`. Its scale and factors are applied, but its
+                mean-stress correction and static strength are not.
+            seconds: The duration of the loading, in seconds.
+            method: "dirlik", "tovo_benasciutti" (their formula of 2005) or "narrow_band".
+
+        Returns the damage, where 1 means failure.
+
+        Example:
+
+            >>> psd, curve = rainlake.Psd([10, 50], [10, 10]), rainlake.Curve(m=3, log_c=12)
+            >>> round(psd.damage(curve, seconds=3600, method="narrow_band"), 3)
+            0.028
         """
         if method not in _CORRECTIONS:
             raise UsageError(f"Unknown method {method!r}. {nearest(method, _CORRECTIONS)}")

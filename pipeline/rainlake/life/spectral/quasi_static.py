@@ -9,15 +9,18 @@ PERIOD_RATIO = 5
 
 
 def is_quasi_static(*, load_period: ArrayLike, natural_period: ArrayLike) -> bool:
-    """True if the load's period is at least five times the structure's longest natural period.
+    """Check whether a load is slow enough to ignore the dynamic response of the structure.
 
-    The factor is a rule of thumb, unconfirmed by any standard. At five, an undamped oscillator
-    answers a sine with 1/(1 − 1/5²) = 1.042 times its static response.
+    The limit is a rule of thumb, unconfirmed by any standard. At the limit, the response of an
+    undamped oscillator to a sine is 1/(1 − 1/5²) = 1.042 times its static response.
 
     Args:
-        load_period: In seconds, which is 1 / frequency. Of several, the shortest counts. Include
-            the harmonics of a load that is no sine.
-        natural_period: In seconds. Of several, the longest counts.
+        load_period: The period of the load in seconds, which is 1 / frequency. If several are
+            given, the shortest is used. Include the harmonics of a load that is not a sine.
+        natural_period: The natural period of the structure in seconds. If several are given, the
+            longest is used.
+
+    Returns True if the period of the load is at least five times the natural period.
 
     Example:
 

@@ -26,7 +26,12 @@ SAMPLES_AT_ONCE = 1 << 17
 
 
 class Spectral(Parameters):
-    """The keys of [channels.spectral]."""
+    """The keys of [channels.spectral].
+
+    Args:
+        segment_samples: The number of samples in a segment of Welch's method. It must be even and
+            at least 64.
+    """
 
     segment_samples: Annotated[int, Field(strict=True, ge=64, le=MAX_SEGMENT, multiple_of=2)] = 1024
 

@@ -21,20 +21,22 @@ UNLOADED = np.zeros((1, 3))
 
 
 class CyclicCurve(Parameters):
-    """A material's hysteresis loops, with no life constants. Stresses are in MPa, strains in m/m.
+    """The cyclic stress-strain curve of a material, which gives hysteresis loops but no life.
 
-    The curve is Ramberg and Osgood's, ε = σ/E + (σ/K′)^(1/n′), with Masing's branches and material
-    memory. A history starts from zero load, and missing samples are bridged.
+    The curve is that of Ramberg and Osgood, ε = σ/E + (σ/K′)^(1/n′), with Masing's hypothesis and
+    material memory. Stresses are in MPa and strains in m/m. A history starts from zero load, and
+    missing samples are skipped.
 
     Args:
-        modulus: E, in MPa.
-        cyclic_k: K′, in MPa.
-        cyclic_n: n′.
-        kt: The elastic notch stress over the nominal stress.
-        kf: The fatigue notch factor, used in place of `kt`.
-        kp: The limit load factor of the extended Neuber rule.
-        driven_by: Whether a history is `nominal` stress, local `stress` or local `strain`.
-        notch_rule: `neuber`, or `glinka`, which gives less strain.
+        modulus: Young's modulus E, in MPa.
+        cyclic_k: The cyclic strength coefficient K′, in MPa.
+        cyclic_n: The cyclic strain hardening exponent n′.
+        kt: The stress concentration factor: the elastic notch stress divided by the nominal stress.
+        kf: The fatigue notch factor. If it is given, it is used instead of `kt`.
+        kp: The limit load factor of the extended Neuber rule in the FKM guideline.
+        driven_by: Whether a history holds the "nominal" stress, the local "stress" or the local
+            "strain".
+        notch_rule: "neuber", or "glinka", which gives a smaller strain.
 
     Example:
 
@@ -55,7 +57,20 @@ class CyclicCurve(Parameters):
     notch_rule: Literal["neuber", "glinka"] = "neuber"
 
     def path(self, history: Any) -> "pl.DataFrame":
-        """The local stress and strain at every sample that is not missing."""
+        """The local stress and strain at every sample that is not missing.
+
+        Args:
+            history: The stresses in MPa or the strains in m/m, as `driven_by` says.
+
+        Returns a table with the sample `index`, the `stress` in MPa and the `strain` in m/m.
+
+        Example:
+
+            >>> steel = rainlake.CyclicCurve(modulus=200_000, cyclic_k=1000, cyclic_n=0.2,
+            ...     driven_by="stress")
+            >>> steel.path([0, 500])["strain"].round(5).to_list()
+            [0.0, 0.03375]
+        """
         import polars as pl
 
         from rainlake.counting.samples import as_samples, present
@@ -66,7 +81,22 @@ class CyclicCurve(Parameters):
         return pl.DataFrame({"index": indices, "stress": stress, "strain": strain})
 
     def loops(self, history: Any) -> "pl.DataFrame":
-        """The closed loops, with a count of 1, and the open branches, with a count of 0.5."""
+        """The hysteresis loops of a history.
+
+        Args:
+            history: The stresses in MPa or the strains in m/m, as `driven_by` says.
+
+        Returns a table with one row for each closed loop (`count` 1) and each open branch (`count`
+        0.5). It has the sample indices `start` and `end`, `stress_range` and `stress_mean` in MPa,
+        and `strain_range` and `strain_mean` in m/m. `StrainLife` adds the column `damage`.
+
+        Example:
+
+            >>> steel = rainlake.CyclicCurve(modulus=200_000, cyclic_k=1000, cyclic_n=0.2,
+            ...     driven_by="stress")
+            >>> steel.loops([300, -100, 300]).filter(count=1)["stress_range"].to_list()
+            [400.0]
+        """
         import polars as pl
 
         indices, reversals = reversals_of(history)

@@ -18,13 +18,34 @@ if TYPE_CHECKING:
 
 
 class Assessment(AssessmentKeys):
-    """A curve with its factors and mean-stress rule, under the keys of a [[channels]] rule.
+    """A stress-life assessment: an S-N curve with its factors and its mean-stress correction.
 
-    Cycles are in the signal's own unit. A cycle that fails statically has infinite damage.
+    The parameters are also the keys of a [[channels]] rule in the config. Cycles are given in the
+    signal's unit, and `scale` converts them to MPa. Damage is summed by the Palmgren-Miner rule. A
+    cycle that causes static failure has infinite damage.
+
+    Example:
+
+        >>> weld = rainlake.Assessment(curve="EN1993-1-9:71", scale=0.21, strength_factor=1.35)
+        >>> print(f"{weld.damage(rainlake.rainflow([0, 500, 0])):.2e}")
+        3.98e-06
     """
 
     def damage(self, cycles: Cycles) -> float:
-        """The Miner sum. It is infinite if a peak fails statically, even one in no row."""
+        """The Palmgren-Miner sum Σ n/N of counted cycles, without `prior_damage`.
+
+        Args:
+            cycles: The result of `rainflow`, in the signal's unit.
+
+        Returns the damage, where 1 means failure. It is infinite if any peak of the history causes
+        static failure, even a peak that a gate or the residue treatment left out of the cycles.
+
+        Example:
+
+            >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+            >>> round(weld.damage(rainlake.rainflow([0, 100, 0])), 12)
+            1e-06
+        """
         require_cycles(cycles)
         damage = float((cycles.count * self.cycle_damage(cycles.range, cycles.mean)).sum())
         rule = DamageRule(self)
@@ -33,21 +54,63 @@ class Assessment(AssessmentKeys):
         return damage
 
     def cycle_damage(self, ranges: ArrayLike, means: ArrayLike = 0.0) -> NDArray:
-        """1/N of one whole cycle of each range and mean."""
+        """The damage 1/N of one full cycle of each range and mean.
+
+        Args:
+            ranges: Peak minus valley, in the signal's unit.
+            means: One mean for all ranges or one for each, in the signal's unit.
+
+        Returns an array with one damage for each range.
+
+        Example:
+
+            >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+            >>> weld.cycle_damage([100, 200]).round(12).tolist()
+            [1e-06, 8e-06]
+        """
         if self.curve is None:
             raise UsageError("Damage needs a curve, and this assessment has none.")
         rule = DamageRule(self)
         return rule.damage_at(rule.effective_ranges(*_vectors(ranges, means)))
 
     def blocks_to_failure(self, history: Any) -> float:
-        """How often a history can be repeated, after any prior damage."""
+        """How many times a history can be repeated until the Miner sum reaches 1.
+
+        The history is counted as a repeating block (ASTM E1049, 5.4.5).
+
+        Args:
+            history: The samples of one block, in the signal's unit.
+
+        Returns (1 − prior_damage) / the damage of one block. It is infinite if a block does no
+        damage.
+
+        Example:
+
+            >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3, log_c=12))
+            >>> round(weld.blocks_to_failure([0, 100]))
+            1000000
+        """
         from rainlake.counting.arrays import rainflow
 
         damage = self.damage(rainflow(history, residue="repeat"))
         return max(0.0, 1 - self.prior_damage) / damage if damage else math.inf
 
     def table(self, cycles: Cycles) -> "pl.DataFrame":
-        """The cycles in time order, with the further columns of the `cycle_damage` view."""
+        """The stresses and the damage of each cycle, as in the view `cycle_damage`.
+
+        Args:
+            cycles: The result of `rainflow`, in the signal's unit.
+
+        Returns the table of `Cycles.to_polars` with these additional columns: `stress_range`,
+        `stress_mean` and `effective_range` in MPa, `stress_ratio` R, `amplitude_ratio` A and
+        `damage`.
+
+        Example:
+
+            >>> weld = rainlake.Assessment(curve="EN1993-1-9:71", scale=0.5)
+            >>> weld.table(rainlake.rainflow([0, 200, 0]))["stress_range"].to_list()
+            [100.0, 100.0]
+        """
         import polars as pl
 
         require_cycles(cycles)
@@ -67,9 +130,22 @@ class Assessment(AssessmentKeys):
         return table.hstack(pl.DataFrame(columns))
 
     def checks(self, cycles: Cycles) -> "pl.DataFrame":
-        """The rows of the `strength_checks` view: those checks whose constants are given.
+        """The allowable range, infinite life and static checks, as in the view `strength_checks`.
 
-        They see the history's extremes, whatever the residue treatment or gate of the count.
+        A check is made only if its constants are given. The checks use the extremes of the history,
+        whatever the residue treatment or the gate of the count.
+
+        Args:
+            cycles: The result of `rainflow`, in the signal's unit.
+
+        Returns one row for each `criterion`, with `allowed` and `applied` in MPa, the `required`
+        and the actual `safety_factor`, `passes` and `status`.
+
+        Example:
+
+            >>> checks = rainlake.Assessment(yield_strength=355).checks(rainlake.rainflow([0, 100]))
+            >>> checks.select("criterion", "safety_factor", "passes").rows()
+            [('static', 3.55, True)]
         """
         import polars as pl
 

@@ -34,10 +34,58 @@ _EXCLUSIVE = (
 
 
 class Curve(Parameters):
-    """Cycles to failure N against stress S in MPa. docs/curves.md has the forms.
+    """An S-N curve: the number of cycles to failure N against the stress S in MPa.
 
-    `stress` says whether S, in every key, is a range or an amplitude. Only `m` with `log_c` may
-    leave it out, and then means range. The methods always take and give ranges.
+    Give the keys of exactly one of these forms. The knee, cut-off and fatigue limit are optional.
+
+    - `m` and `log_c`: N = 10^log_c · S^−m.
+    - `m` and `c`: N = c · S^−m.
+    - `m`, `reference_stress` and `reference_cycles`: the slope m through one point.
+    - `a` and `b`: S = a · N^b.
+    - `intercept` and `slope`: S = intercept + slope · log10 N.
+    - `points`: straight lines between points, on log-log axes.
+    - `ultimate_strength`, `endurance_ratio` and `strength_fraction`: an estimate from the tensile
+      strength.
+
+    The methods always take and return ranges, even if the curve is given in amplitudes.
+
+    Args:
+        stress: Whether S, in every key, is a "range" or an "amplitude". It is required, except for
+            `m` with `log_c`, where the default is "range".
+        m: The slope of the curve above the knee, such as 3 for welds.
+        log_c: The base-10 logarithm of the constant C, for S in MPa.
+        c: The constant C, for S in MPa.
+        reference_stress: The stress of one point on the curve, in MPa.
+        reference_cycles: The cycles to failure at `reference_stress`.
+        a: The stress at one cycle, in MPa.
+        b: The exponent of N, which is negative.
+        intercept: The stress of a log-linear curve at one cycle, in MPa.
+        slope: The change in stress for ten times the cycles, in MPa. It is negative.
+        points: Two or more pairs of [S in MPa, N]. The lines continue beyond both ends.
+        ultimate_strength: The tensile strength in MPa.
+        endurance_ratio: The stress amplitude at 1e6 cycles, which is the endurance limit, divided
+            by `ultimate_strength`.
+        strength_fraction: The stress amplitude at 1e3 cycles, divided by `ultimate_strength`.
+        knee_cycles: The cycles at the knee. Also give `m2` or `miner`.
+        endurance_limit: The stress at the knee, in MPa. Smaller stresses do no damage, unless `m2`
+            or `miner` is given.
+        miner: The curve below the knee: "original" (no damage), "elementary" (slope m) or "haibach"
+            (slope 2m − 1).
+        m2: The slope below the knee.
+        log_c2: The value of log_c below the knee, if the standard gives one.
+        cutoff_cycles: The cycles at the cut-off limit. Smaller stresses do no damage.
+        cutoff_stress: The stress at the cut-off limit, in MPa.
+        fatigue_limit: The constant-amplitude fatigue limit in MPa. It is used for the infinite life
+            check, and does not change the damage.
+        fatigue_limit_cycles: The cycles at the constant-amplitude fatigue limit.
+        reference_thickness: The reference thickness of the thickness correction, in mm.
+        thickness_exponent: The exponent of the thickness correction.
+
+    Example:
+
+        >>> curve = rainlake.Curve(m=3, log_c=12, knee_cycles=1e7, m2=5)
+        >>> round(curve.life(100))
+        1000000
     """
 
     stress: Literal["range", "amplitude"] | None = None
@@ -71,11 +119,37 @@ class Curve(Parameters):
 
     @staticmethod
     def named(name: str) -> "Curve":
-        """A curve of the catalogue, such as "EN1993-1-9:71". `rainlake curves` lists them."""
+        """Look up a curve in the catalogue.
+
+        The catalogue comes from secondary sources and is partly unconfirmed. `rainlake curves`
+        lists each curve with its standard and its source.
+
+        Args:
+            name: The name of the curve, such as "EN1993-1-9:71" or "DNV-RP-C203-2016:D:air".
+
+        Returns the `Curve`, which takes stress ranges in MPa.
+
+        Example:
+
+            >>> round(rainlake.Curve.named("EN1993-1-9:71").range_at(2e6))
+            71
+        """
         return find_curve(name, {})
 
     def life(self, stress_range: ArrayLike) -> Any:
-        """Cycles to failure at each range; infinite below a cut-off, 0 at static failure."""
+        """The number of cycles to failure at constant amplitude.
+
+        Args:
+            stress_range: The stress range in MPa, as a number or an array.
+
+        Returns the cycles in the same shape. They are infinite below a cut-off limit, and 0 at
+        static failure.
+
+        Example:
+
+            >>> rainlake.Curve(m=3, log_c=12).life([100, 200]).round().tolist()
+            [1000000.0, 125000.0]
+        """
         ranges = np.asarray(stress_range, np.float64)
         if not (ranges >= 0).all():
             raise UsageError("A stress range must be 0 or more.")
@@ -84,14 +158,31 @@ class Curve(Parameters):
         return lives.reshape(ranges.shape)[()]
 
     def range_at(self, cycles: float) -> float:
-        """The largest range that lasts this many cycles."""
+        """The fatigue strength at a given life.
+
+        Args:
+            cycles: The number of cycles to failure.
+
+        Returns the largest stress range, in MPa, that lasts this many cycles.
+
+        Example:
+
+            >>> round(rainlake.Curve(m=3, log_c=12).range_at(1e6))
+            100
+        """
         if not cycles > 0:
             raise UsageError(f"A number of cycles must be positive, not {cycles}.")
         return segments.range_at(segments_of(self), cycles)
 
     @property
     def limit_range(self) -> float | None:
-        """The constant-amplitude fatigue limit as a range, if the curve has one."""
+        """The constant-amplitude fatigue limit as a range in MPa, or None if the curve has none.
+
+        Example:
+
+            >>> round(rainlake.Curve.named("EN1993-1-9:71").limit_range)
+            52
+        """
         if self.fatigue_limit_cycles:
             return self.range_at(self.fatigue_limit_cycles)
         limit = self.fatigue_limit or _endurance_limit(self)

@@ -19,14 +19,30 @@ Stress = Literal["range", "amplitude"]
 
 @dataclass(frozen=True)
 class Fit:
-    """What `fit_curve` found."""
+    """The S-N curves that `fit_curve` fitted, and the statistics of the fit.
+
+    Attributes:
+        mean: The curve for 50 % survival.
+        design: The mean curve, lowered by `tolerance_factor` times `scatter` in log10 N.
+        scatter: The standard deviation of log10 N about the mean curve.
+        tolerance_factor: The number of standard deviations between the two curves.
+        survival: The probability of survival of the design curve.
+        confidence: The confidence level of that probability.
+        failures: The number of specimens that failed.
+        run_outs: The number of tests that were stopped before failure.
+        stress: Whether the stresses are a "range" or an "amplitude".
+        tested: The lowest and the highest stress at which a specimen failed, in MPa.
+
+    Example:
+
+        >>> fit = rainlake.fit_curve(ranges=[200, 150, 100], cycles=[1.2e5, 3.1e5, 9.8e5])
+        >>> fit.failures, fit.tested
+        (3, (100.0, 200.0))
+    """
 
     mean: Curve
-    """Half of all specimens outlive this curve."""
     design: Curve
-    """The mean curve, less `tolerance_factor` times `scatter` in log10 N."""
     scatter: float
-    """The standard deviation of log10 N about the mean curve."""
     tolerance_factor: float
     survival: float
     confidence: float
@@ -34,10 +50,21 @@ class Fit:
     run_outs: int
     stress: Stress
     tested: tuple[float, float]
-    """The lowest and highest stress that broke a specimen."""
 
     def toml(self, name: str = "fitted") -> str:
-        """The design curve as [curves.NAME] and the mean as [curves.NAME_mean], for a config."""
+        """Format both curves for the config.
+
+        Args:
+            name: The name of the design curve. The mean curve gets the name NAME_mean.
+
+        Returns TOML text with the tables [curves.NAME] and [curves.NAME_mean].
+
+        Example:
+
+            >>> fit = rainlake.fit_curve(ranges=[200, 150, 100], cycles=[1.2e5, 3.1e5, 9.8e5])
+            >>> "[curves.weld]" in fit.toml("weld")
+            True
+        """
         if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
             raise UsageError(f"A curve's name takes A to Z, digits, _ and -, unlike {name!r}.")
         method = "maximum likelihood" if self.run_outs else "least squares"
@@ -67,16 +94,29 @@ def fit_curve(
     survival: float = 0.95,
     confidence: float = 0.95,
 ) -> Fit:
-    """Fit a mean and a design curve to fatigue tests.
+    """Fit a mean and a design S-N curve to constant-amplitude fatigue tests.
+
+    Life is the dependent variable. The fit is by least squares, or by maximum likelihood if there
+    are run-outs. The design curve ignores the uncertainty of the slope. This function needs the
+    `fit` extra.
 
     Args:
-        amplitudes: Each test's stress amplitude in MPa. Give these or `ranges`.
-        ranges: Each test's stress range in MPa.
-        cycles: The cycles at which each test ended.
-        run_outs: True for each test that was stopped unbroken.
-        model: Whether log10 N is linear in the logarithm of stress, or in stress itself.
-        survival: The share of specimens that outlive the design curve.
-        confidence: How sure that is, given the number of failures.
+        amplitudes: The stress amplitude of each test, in MPa. Give either these or `ranges`.
+        ranges: The stress range of each test, in MPa.
+        cycles: The number of cycles at which each test ended.
+        run_outs: True for each test that was stopped before failure.
+        model: "log-log" if log10 N is linear in the logarithm of the stress, or "log-linear" if it
+            is linear in the stress.
+        survival: The probability of survival of the design curve, from 0.5 to below 1.
+        confidence: The confidence level of that probability, from 0.5 to below 1.
+
+    Returns a `Fit` with the curves `mean` and `design`, and the `scatter` of log10 N.
+
+    Example:
+
+        >>> fit = rainlake.fit_curve(ranges=[200, 150, 100], cycles=[1.2e5, 3.1e5, 9.8e5])
+        >>> round(fit.mean.m, 1)
+        3.0
     """
     if (amplitudes is None) == (ranges is None):
         raise UsageError("Give the stresses either as amplitudes= or as ranges=.")

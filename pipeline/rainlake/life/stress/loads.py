@@ -10,9 +10,23 @@ from rainlake.errors import UsageError
 
 
 def equivalent_load(cycles: Cycles, *, m: float, n_eq: float) -> float:
-    """The constant range that does the same damage in n_eq cycles, at slope m.
+    """The damage-equivalent load (Σ n·range^m / n_eq)^(1/m).
 
-    For a load at a frequency, n_eq is that frequency times the history's duration.
+    This constant range does the same Miner damage in `n_eq` cycles as the counted cycles, on an S-N
+    curve with one slope. There is no mean-stress correction.
+
+    Args:
+        cycles: The result of `rainflow`, in the signal's unit.
+        m: The slope of the S-N curve (the Wöhler exponent).
+        n_eq: The equivalent number of cycles. For a 1 Hz equivalent load, give the duration of the
+            history in seconds.
+
+    Returns a range, not an amplitude, in the signal's unit.
+
+    Example:
+
+        >>> rainlake.equivalent_load(rainlake.rainflow([0, 100, 0]), m=4, n_eq=16)
+        50.0
     """
     require_cycles(cycles)
     _require_positive(m=m, n_eq=n_eq)
@@ -20,7 +34,20 @@ def equivalent_load(cycles: Cycles, *, m: float, n_eq: float) -> float:
 
 
 def lifetime_load(loads: ArrayLike, *, weights: ArrayLike, m: float) -> float:
-    """One equivalent load from those of several conditions, weighted by their shares of time."""
+    """Combine the equivalent loads of several operating conditions: (Σ w·load^m / Σ w)^(1/m).
+
+    Args:
+        loads: The equivalent load of each condition, all in one unit and at one frequency.
+        weights: The time spent in each condition, in any unit or as probabilities.
+        m: The slope of the S-N curve for which the loads were computed.
+
+    Returns the lifetime equivalent load, in the unit of `loads`.
+
+    Example:
+
+        >>> round(rainlake.lifetime_load([100, 200], weights=[0.9, 0.1], m=4), 1)
+        125.7
+    """
     _require_positive(m=m)
     loads, weights = np.asarray(loads, float), np.asarray(weights, float)
     if (
@@ -33,7 +60,20 @@ def lifetime_load(loads: ArrayLike, *, weights: ArrayLike, m: float) -> float:
 
 
 def weibull_weights(edges: ArrayLike, *, mean: float, shape: float) -> NDArray:
-    """The probability between each two successive edges, such as those of wind-speed bins."""
+    """The probability of each bin under a Weibull distribution, for example of the wind speed.
+
+    Args:
+        edges: The bin edges in ascending order, from 0 or more, for example in m/s.
+        mean: The mean of the distribution (not its scale parameter), in the unit of `edges`.
+        shape: The shape parameter k. A Rayleigh distribution has 2.
+
+    Returns an array with one probability for each bin. The values are not scaled to add up to 1.
+
+    Example:
+
+        >>> rainlake.weibull_weights([0, 10, 20], mean=10, shape=2).round(3).tolist()
+        [0.544, 0.413]
+    """
     _require_positive(mean=mean, shape=shape)
     edges = np.asarray(edges, float)
     if not (np.diff(edges) > 0).all() or not (edges >= 0).all():

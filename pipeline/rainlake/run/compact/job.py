@@ -46,7 +46,21 @@ _WAIT_SECONDS = 3600
 
 @dataclass
 class CompactSummary:
-    """The files that a compaction replaced, and their size before and after it."""
+    """The result of `Lake.compact`.
+
+    Attributes:
+        signal_files: The number of signal files that were replaced.
+        cycle_files: The number of cycle files that were replaced.
+        bytes_before: The size of those files before compaction, in bytes.
+        bytes_after: Their size after compaction, in bytes.
+        seconds: The duration of the compaction, in seconds.
+        problems: One message for each part that could not be compacted.
+
+    Example:
+
+        >>> lake.compact().problems
+        []
+    """
 
     signal_files: int = 0
     cycle_files: int = 0

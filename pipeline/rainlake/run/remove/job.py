@@ -26,7 +26,20 @@ _WAIT_SECONDS = 600
 
 @dataclass
 class RemoveSummary:
-    """What a removal took, or in a dry run would take. `removed` has a sentence for each asset."""
+    """The result of `Lake.remove`.
+
+    Attributes:
+        removed: One sentence for each asset, which says what was removed or, in a dry run, what
+            would be removed.
+        days: The number of days that are affected.
+        is_done: True if the data was removed, and False after a dry run.
+        problems: One message for each problem that occurred while the results were updated.
+
+    Example:
+
+        >>> lake.remove(asset="mast", dry_run=True).is_done
+        False
+    """
 
     removed: list[str] = field(default_factory=list)
     days: int = 0
