@@ -14,7 +14,7 @@ sums as (
 windows as (
     select
         asset, channel, date, epoch_ns(time) as time_ns,
-        least(600, if(unrecorded = 'idle', recorded_seconds, live_seconds)) as live,
+        if(unrecorded = 'idle', recorded_seconds, live_seconds) as live,
         live > 0 or minimum = maximum as is_usable  -- a plateau may end a cycle
     from internal.live_windows
     join gauges using (asset, channel)

@@ -37,6 +37,7 @@ sums as (
         min(epoch_ns(recent_since::timestamp)) as recent_ns,
         sum(if(is_recent, damage, null)) as recent_damage,
         sum(if(is_recent, live_seconds, 0)) as recent_seconds,
+        sum(if(is_recent, recorded_seconds, 0)) as recent_recorded_seconds,
         sum(if(is_recent, null, damage)) as past_damage,
         sum(if(is_recent, 0, live_seconds)) as past_seconds,
         bool_and(is_white or not moves) as is_white,

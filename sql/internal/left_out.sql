@@ -4,11 +4,12 @@ with cells as (
     select
         asset, channel, false as is_own, cell, numbers, labels,
         sum(live_seconds) as live_seconds, sum(damage) as damage
-    from internal.condition_days
+    from internal.condition_days as days
     join internal.condition_time using (asset, cell)
     semi join (from internal.condition_targets where is_own and len(others) > 0) using (asset, channel)
-    group by all
+    group by asset, channel, cell, numbers, labels
     having sum(live_seconds) > 0
+    qualify isfinite(sum(sum(days.damage)) over (partition by asset, channel))
 )
 select
     asset, channel,

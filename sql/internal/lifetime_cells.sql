@@ -9,13 +9,17 @@ cells as (
     select
         asset, channel, is_own, cell, numbers, labels, begins_ns, ends_ns,
         coalesce(live, 0) as live_seconds,
-        greatest(seconds, live) as total_seconds,
-        if(total_seconds < (1 + 1e-9) * live_seconds, 0, total_seconds - live_seconds) as missing_seconds,
+        -- A slow gauge's sample stands for more than its window, so one bin's surplus is another's lack.
+        greatest(0, seconds - live_seconds) as lack,
+        sum(seconds - live_seconds) over target as total_lack,
+        if(total_lack > 1e-9 * sum(seconds) over target, lack * total_lack / sum(lack) over target, 0) as missing_seconds,
+        live_seconds + missing_seconds as total_seconds,
         coalesce(damage + other, 0) as measured_damage,
         coalesce(other, 0) as other_damage
     from internal.condition_targets
     join internal.condition_time using (asset)
     left join sums using (asset, channel, cell)
+    window target as (partition by asset, channel)
 )
 select
     *,

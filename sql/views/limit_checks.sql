@@ -3,7 +3,8 @@ create view limit_checks as
 with recent as (
     select
         * exclude (coverage),
-        internal.coverage(recent_seconds, internal.seconds_within(begins_ns, ends_ns, recent_ns, null)) as coverage,
+        is_labelled or channel in [each.channel for each in conditions if each.width is null] as is_state,
+        internal.coverage(if(is_state, recent_recorded_seconds, recent_seconds), internal.seconds_within(begins_ns, ends_ns, recent_ns, null)) as coverage,
         recent_damage / nullif(recent_seconds, 0) as rate,
         past_damage / nullif(past_seconds, 0) as past_rate,
         -- A state, or a gauge on a machine at rest, may stay at one value and still be up to date.
@@ -11,6 +12,7 @@ with recent as (
         -- The other warnings are breaches of other criteria.
         [each for each in warnings if each.status not in ('no data', 'flat', 'static failure', 'incomplete', 'no curve', 'run failed')] as reasons
     from internal.estimates
+    left join (select distinct asset, channel, true as is_labelled from states) using (asset, channel)
 ),
 figures as (
     select

@@ -191,3 +191,23 @@ def test_slow_cycles_labels_slow_conditions_and_turbulence(fleet, tmp_path):
     ]
     assert cells["low"][0] == {"wind": 10, "wind turbulence": 0.08}
     assert captured.select("low", "turbulence_low", "windows").rows() == [(10, 0.1, 4)]
+
+
+def test_a_slow_gauge_a_static_failure_and_a_steady_state(fleet):
+    times, x = clock(96, HOUR), np.random.default_rng(0).normal(0, 30, 96)
+    for asset in "slow", "broken", "bare":
+        wind = np.random.default_rng(1).uniform(4, 8, 96 * 6)
+        fleet.put("scada", clock(96 * 6, 10 * MINUTE), asset, wind=wind, mode=np.ones(96 * 6))
+    fleet.put("gauge", times, "slow", x=x)
+    fleet.put("gauge", times, "broken", x=20 * x)
+    limits = (
+        '[[channels]]\nmatch = "*"\nultimate_strength = 500.0\nlimits = { min_coverage = 0.9 }\n'
+    )
+    fleet.run(CONFIG + limits)
+    found, checks = fleet.answers(
+        ["from lifetime_damage", "from limit_checks where breached and channel = 'mode'"]
+    )
+    slow, broken, bare = map(by_asset(found).get, ["slow", "broken", "bare"])
+    assert slow["estimated_damage"] == slow["measured_damage"] > 0
+    assert bare["estimated_damage"] == pytest.approx(slow["measured_damage"], 0.2)
+    assert (broken["status"], len(checks)) == ("static failure", 0)
