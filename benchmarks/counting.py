@@ -18,9 +18,15 @@ from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 import rainlake
 from common import SIGNALS, machine, make_signal, race
-from rainlake.kernels.compiler import has_avx512
+from rainlake.kernels.compiler import vector_unit
 
 PEERS = ("openrainflow", "typhoon", "pyLife", "rust-fatigue")
+
+
+def as_the_peer(x):
+    """With the three columns that the fastest peer returns."""
+    cycles = rainlake.rainflow(x)
+    return cycles.range, cycles.mean, cycles.count
 
 
 def every_column(x):
@@ -33,9 +39,10 @@ def contenders(x):
     # typhoon counts float32 into bins. It gets both for free: 100 classes, converted beforehand.
     width = float(np.ptp(x)) / 100
     return {
-        "rainlake": lambda: rainlake.rainflow(x),
+        "rainlake": lambda: as_the_peer(x),
+        "rainlake, no column read": lambda: rainlake.rainflow(x),
         "rainlake, every column": lambda: every_column(x),
-        "rainlake, float32": lambda: rainlake.rainflow(single),
+        "rainlake, float32": lambda: as_the_peer(single),
         "openrainflow": lambda: openrainflow.rainflow_count(x),
         "typhoon": lambda: typhoon.rainflow(single, bin_size=width),
         "pyLife": lambda: FourPointDetector(recorder=LoopValueRecorder()).process(x),
@@ -62,7 +69,7 @@ def compare(title, signals, calls=1):
     print(f"\n{title:28}" + "".join(f"{name:>13}" for name in signals))
     for who in next(iter(speeds.values())):
         print(f"{who:28}" + "".join(f"{speed[who]:13.0f}" for speed in speeds.values()))
-    for who in ("rainlake", "rainlake, every column"):
+    for who in ("rainlake", "rainlake, no column read", "rainlake, every column"):
         ratios = [speed[who] / max(speed[peer] for peer in PEERS) for speed in speeds.values()]
         cells = "".join(f"{ratio:12.1f}x" for ratio in ratios)
         mean = statistics.geometric_mean(ratios)
@@ -79,7 +86,7 @@ def records(data):
 
 
 if __name__ == "__main__":
-    print(machine(), "AVX-512 path" if has_avx512() else "portable path", sep="; ")
+    print(machine(), f"{vector_unit()} path", sep="; ")
     compare("1e7 samples", {kind: make_signal(kind, 10**7) for kind in SIGNALS})
     compare("1,000 samples", {kind: make_signal(kind, 1000) for kind in SIGNALS}, calls=500)
     if (data := Path(__file__).parents[2] / "shared/data").is_dir():

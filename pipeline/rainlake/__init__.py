@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rainlake.counting.arrays import turning_points as turning_points
     from rainlake.counting.counter import RainflowCounter as RainflowCounter
     from rainlake.counting.cycles import Cycles as Cycles
+    from rainlake.counting.many import rainflow_each as rainflow_each
     from rainlake.counting.methods import level_crossings as level_crossings
     from rainlake.counting.methods import level_exceedance as level_exceedance
     from rainlake.counting.methods import markov_matrix as markov_matrix
@@ -81,6 +82,7 @@ _HOMES = {
     "markov_matrix": "counting.methods",
     "peak_counts": "counting.methods",
     "rainflow": "counting.arrays",
+    "rainflow_each": "counting.many",
     "range_pairs": "counting.methods",
     "reservoir": "counting.methods",
     "shear_beam": "conditioning.forms",

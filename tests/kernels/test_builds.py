@@ -50,7 +50,7 @@ def test_bounds_checks_reach_the_vector_code():
 
 
 def test_the_portable_path_is_chosen_by_cpu_feature():
-    script = "from rainlake.kernels.vector import pack; print(pack.__name__)"
+    script = "from rainlake.kernels.packing import pack; print(pack.__name__)"
     assert output(python("-c", script, **PORTABLE)) == "_pack_portably"
 
 

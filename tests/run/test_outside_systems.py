@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from fleet import WELD, Fleet, clock, expected_cycles, noise, write
-from rainlake.run import workers
+from rainlake.cores import cores as usable_cores
 
 TIMES, X = clock(60), noise(60)
 
@@ -80,7 +80,7 @@ def test_workers_keep_to_a_cpu_quota(tmp_path, monkeypatch, own, files, cores):
     for name, text in (files | {"own": own}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(workers, "_GROUPS", tmp_path)
-    monkeypatch.setattr(workers, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr("rainlake.cores._GROUPS", tmp_path)
+    monkeypatch.setattr("rainlake.cores._OWN_GROUPS", tmp_path / "own")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
-    assert workers.cores() == cores
+    assert usable_cores() == cores

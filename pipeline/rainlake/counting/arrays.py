@@ -1,5 +1,6 @@
 """Counting a whole history in one call."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,33 @@ from numpy.typing import NDArray
 
 from rainlake.counting.counter import Missing, RainflowCounter
 from rainlake.counting.cycles import Cycles, with_extremes
-from rainlake.counting.points import allocate
+from rainlake.counting.points import Points, allocate
 from rainlake.counting.residue import Treatment
 from rainlake.counting.samples import as_samples, present
 from rainlake.counting.stream import MAX_PIECE, count_piece
-from rainlake.kernels.rainflow import SLACK
+from rainlake.kernels.rainflow import SLACK, count_into
 from rainlake.kernels.turning_points import MISSING, find_turning_points
+
+_SHORT = 2**14
+"""Up to this many samples, making the arrays would take about as long as the count."""
+
+
+class _ShortCycles(Cycles):
+    """The cycles in a block that `count_into` has filled."""
+
+    def __init__(self, block: NDArray, rows: int, whole: int, kind: np.dtype) -> None:
+        size = len(block) // 8
+        self._block, self._kind, self._whole = block, kind, whole
+        self._columns = block[:rows], block[size : size + rows], block[2 * size : 2 * size + rows]
+
+    @cached_property
+    def _pairs(self) -> Points:  # type: ignore[override]
+        size, points = len(self._block) // 8, 2 * len(self._columns[0])
+        values, keys = (
+            self._block[3 * size :].view(self._kind),
+            self._block[5 * size :].view(np.int32),
+        )
+        return Points(values[:points], keys[:points])
 
 
 def rainflow(
@@ -40,7 +62,12 @@ def rainflow(
     """
     samples = as_samples(x)
     plain = residue == "half" and gate == 0 and missing == "bridge" and len(samples) <= MAX_PIECE
-    if plain and (counted := count_piece(samples)):
+    if plain and len(samples) <= _SHORT:
+        block = np.empty(8 * (len(samples) + SLACK))
+        rows, whole = count_into(samples, block)
+        if rows != MISSING:
+            return _ShortCycles(block, rows, whole, samples.dtype)
+    elif plain and (counted := count_piece(samples)):
         return Cycles(counted[0], counted[1] // 2)  # the usual case needs no copy
     counter = RainflowCounter(residue=residue, gate=gate, missing=missing)
     cycles = counter.feed(samples) + counter.finish()

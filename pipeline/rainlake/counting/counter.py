@@ -38,8 +38,7 @@ class RainflowCounter:
     def __init__(
         self, *, residue: Treatment = "half", gate: float = 0.0, missing: Missing = "bridge"
     ) -> None:
-        if not 0 <= gate < math.inf:
-            raise UsageError(f"The gate is a range, so it must be 0 or more, not {gate}.")
+        check_gate(gate)
         if missing not in ("bridge", "split"):
             raise UsageError(f"missing must be 'bridge' or 'split', not {missing!r}.")
         self._residue = Residue(residue)
@@ -148,6 +147,11 @@ class RainflowCounter:
         if self._residue.treatment == "half":
             return cycles_of(typed(closed), typed([treated]), self._gate)
         return cycles_of(typed([*closed, treated]), NO_POINTS, self._gate)
+
+
+def check_gate(gate: float) -> None:
+    if not 0 <= gate < math.inf:
+        raise UsageError(f"The gate is a range, so it must be 0 or more, not {gate}.")
 
 
 def _to_lists(points: Points) -> list[list[Any]]:

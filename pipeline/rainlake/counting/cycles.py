@@ -1,6 +1,7 @@
 """The result of a count."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,11 +26,14 @@ class Cycles:
         <Cycles: 1 whole, 2 half>
     """
 
+    _extremes = NO_POINTS.values
+
     def __init__(self, pairs: Points, whole: int, extremes: NDArray = NO_POINTS.values) -> None:
         self._pairs = pairs
         self._whole = whole  # this many whole cycles come first, then the halves
         # Pairs of values that the history reached, which a gate or a treatment may leave in no row.
         self._extremes = extremes
+        self._columns: tuple[NDArray, ...] = ()
 
     @property
     def from_value(self) -> NDArray:
@@ -53,7 +57,7 @@ class Cycles:
         """
         return self._pairs.values[1::2]
 
-    @cached_property
+    @property
     def range(self) -> NDArray:
         """Peak minus valley, which is twice the amplitude, in the signal's unit as float64.
 
@@ -62,9 +66,9 @@ class Cycles:
             >>> rainlake.rainflow([2, 10]).range.tolist()
             [8.0]
         """
-        return ranges(self._pairs.values)
+        return (self._columns or self._describe())[0]
 
-    @cached_property
+    @property
     def mean(self) -> NDArray:
         """The mean of peak and valley, in the signal's unit as float64.
 
@@ -73,9 +77,9 @@ class Cycles:
             >>> rainlake.rainflow([2, 10]).mean.tolist()
             [6.0]
         """
-        return means(self._pairs.values)
+        return (self._columns or self._describe())[1]
 
-    @cached_property
+    @property
     def count(self) -> NDArray:
         """1.0 for a full cycle, and 0.5 for a half cycle.
 
@@ -84,9 +88,7 @@ class Cycles:
             >>> rainlake.rainflow([2, 10]).count.tolist()
             [0.5]
         """
-        count = np.ones(len(self))
-        count[self._whole :] = 0.5
-        return count
+        return (self._columns or self._describe())[2]
 
     @cached_property
     def start(self) -> NDArray:
@@ -140,9 +142,23 @@ class Cycles:
         both._extremes = np.concatenate([self._extremes, other._extremes])
         return both
 
+    def _describe(self) -> tuple[NDArray, ...]:
+        table = np.empty((3, len(self._pairs.values) // 2))
+        self._columns = table[0], table[1], table[2]
+        _describing_kernel()(self._pairs.values, self._whole, *self._columns)
+        return self._columns
+
     def _parts(self) -> tuple[Points, Points]:
         cut = 2 * self._whole
         return self._pairs.take(slice(cut)), self._pairs.take(slice(cut, None))
+
+
+@cache
+def _describing_kernel() -> Callable[..., None]:
+    """A query imports this module with the config, and must not load Numba."""
+    from rainlake.kernels.rainflow import describe_pairs
+
+    return describe_pairs
 
 
 def cycles_of(whole: Points, halves: Points, gate: float = 0.0) -> Cycles:

@@ -27,10 +27,13 @@ seconds_compiling: list[float] = []
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def has_avx512() -> bool:
-    """Whether the CPU that Numba compiles for can compress vectors in hardware."""
-    features = config.CPU_FEATURES
-    return "+avx512f" in (codegen.get_host_cpu_features() if features is None else features)
+@cache
+def vector_unit() -> str:
+    """Of the CPU that Numba compiles for: "avx512f", "avx2", or "portable" for any other."""
+    features = (
+        codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    )
+    return next((name for name in ("avx512f", "avx2") if f"+{name}" in features), "portable")
 
 
 def kernel(function: Function) -> Function:

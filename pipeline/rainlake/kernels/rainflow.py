@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.kernels.compiler import helper, kernel
+from rainlake.kernels.packing import pack
 from rainlake.kernels.stack import push_in_place
 from rainlake.kernels.turning_points import MISSING, any_infinite, append_turns, first_step
-from rainlake.kernels.vector import LANES, compare, first_bits, pack, shifted
+from rainlake.kernels.vector import LANES, compare, first_bits, shifted
 
 SLACK = 2 * LANES + 2
 """Spare elements that every buffer needs at its end."""
@@ -81,3 +82,38 @@ def look_up(table: NDArray, indices: NDArray, found: NDArray) -> None:
     """found = table[indices], at a third of the cost of NumPy's, which widens int32 first."""
     for i in range(len(indices)):
         found[i] = table[np.uint32(indices[i])]
+
+
+@kernel
+def describe_pairs(
+    pair_values: NDArray, whole: int, ranges: NDArray, means: NDArray, counts: NDArray
+) -> None:
+    """Write each pair's range, mean and count in one pass. The first `whole` pairs are cycles."""
+    for k in range(len(pair_values) // 2):
+        start, end = np.float64(pair_values[2 * k]), np.float64(pair_values[2 * k + 1])
+        ranges[k], means[k], counts[k] = (
+            abs(end - start),
+            (end + start) * 0.5,
+            1.0 if k < whole else 0.5,
+        )
+
+
+@kernel
+def count_into(x: NDArray, block: NDArray) -> tuple[int, int]:
+    """Count x and describe its cycles, with all buffers in one block of float64.
+
+    Its eight equal parts hold: ranges, means, counts, the pairs' values (two parts), their keys,
+    and the stack. Returns the numbers of rows and of whole cycles, or MISSING.
+    """
+    size = len(block) // 8
+    pair_values, pair_keys = (
+        block[3 * size : 5 * size].view(x.dtype),
+        block[5 * size : 6 * size].view(np.int32),
+    )
+    values, keys = block[6 * size : 7 * size].view(x.dtype), block[7 * size :].view(np.int32)
+    depth, closed = count_cycles(x, values, keys, pair_values, pair_keys)
+    if closed == MISSING:
+        return MISSING, MISSING
+    rows = closed // 2 + max(depth - 1, 0)
+    describe_pairs(pair_values[: 2 * rows], closed // 2, block, block[size:], block[2 * size :])
+    return rows, closed // 2

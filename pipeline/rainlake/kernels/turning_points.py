@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.kernels.compiler import helper, kernel
-from rainlake.kernels.vector import LANES, compare, pack, shifted
+from rainlake.kernels.packing import LOOKS_UP_SAMPLES, pack_samples
+from rainlake.kernels.vector import LANES, compare, prefetch, shifted
 
+_AHEAD = 2048  # samples. The processor stops reading ahead by itself during a sweep
 MISSING = -1
 """Returned in place of a length when a sample is NaN or infinite."""
 
@@ -29,9 +32,9 @@ def append_turns(
     `rising` holds the directions of the steps before x[at]. Returns the new (at, rising, n);
     at is len(x) once the last sample has been appended.
     """
-    while at + LANES < len(x):
-        if n >= enough:
-            return at, rising, n
+    first = n
+    while at + LANES < len(x) and n < enough:
+        prefetch(x, at + _AHEAD)
         up, down = compare(x, at, 1)
         if up & down:
             return at, rising, MISSING
@@ -39,10 +42,15 @@ def append_turns(
         # stretch of flat steps that follows a rise.
         flat = ~(up | down)
         now_rising = up | (flat & ~(flat + (flat & shifted(up, rising))))
-        n = pack(x, None, at, now_rising ^ shifted(now_rising, rising), values, keys, n)
+        n = pack_samples(x, None, at, now_rising ^ shifted(now_rising, rising), values, keys, n)
         rising = now_rising
         at += LANES
 
+    if LOOKS_UP_SAMPLES:
+        for i in range(first, n):
+            values[np.uint64(i)] = x[np.uint64(keys[np.uint64(i)])]
+    if at + LANES < len(x):
+        return at, rising, n
     was_rising = rising < 0
     for i in range(at, len(x)):
         if math.isnan(x[i]):

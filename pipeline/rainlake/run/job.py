@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 
 from rainlake.config.schema import Config
+from rainlake.cores import cores
 from rainlake.errors import UsageError
 from rainlake.lake import format_1, journal, paths
 from rainlake.lake.history import keep_in_history
@@ -31,7 +32,7 @@ from rainlake.run.plan.warnings import warnings
 from rainlake.run.publish import publish
 from rainlake.run.summary import RunSummary, report_problem
 from rainlake.run.tasks import AssetTask, Outcome
-from rainlake.run.workers import Workers, can_fork, cluster, cores, forks, threads
+from rainlake.run.workers import Workers, can_fork, cluster, forks, threads
 from rainlake.storage.store import Store
 from rainlake.wording import plural
 

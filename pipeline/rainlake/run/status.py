@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from rainlake.clock import DAY, SECOND, day_number
 from rainlake.config.schema import Config
+from rainlake.cores import cores
 from rainlake.lake import paths
 from rainlake.lake.info import signals_in_place
 from rainlake.lake.signals import Signals
 from rainlake.run.plan.asset import Plan
 from rainlake.run.plan.survey import survey, take_stock
-from rainlake.run.workers import cores
 from rainlake.storage.common import size_of
 from rainlake.storage.store import Store
 

@@ -1,7 +1,6 @@
 """Where a run's tasks execute."""
 
 import ctypes
-import math
 import multiprocessing
 import os
 import signal
@@ -15,8 +14,7 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from rainlake.errors import DataError, UsageError, require
@@ -25,7 +23,6 @@ from rainlake.version import __version__
 _CONNECT_SECONDS = 20
 _RETURN_SECONDS = 120
 """How long a cluster may be without any worker."""
-_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 class Workers(NamedTuple):
@@ -35,30 +32,6 @@ class Workers(NamedTuple):
     """Set when tasks should give up. Workers that can be killed need none."""
     check: Callable[[], None] = lambda: None
     """Called while no task ends. Raises if none ever will."""
-
-
-def cores() -> int:
-    if sys.platform != "linux":
-        return os.cpu_count() or 1
-    return min([len(os.sched_getaffinity(0)), *_quotas()])
-
-
-def _quotas() -> Iterator[int]:
-    """The cores that this process's control groups allow, as in a container."""
-    with suppress(OSError):
-        for line in _OWN_GROUPS.read_text().splitlines():
-            _, controllers, name = line.split(":", 2)
-            if controllers and "cpu" not in controllers.split(","):
-                continue
-            # Version 2 has one tree and one file. Version 1 has a tree for each controller.
-            files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
-            group = Path(name.lstrip("/"))
-            for folder in (_GROUPS / controllers / each for each in (group, *group.parents)):
-                with suppress(OSError, ValueError):  # no such file, or "max"
-                    text = " ".join((folder / file).read_text() for file in files)
-                    quota, period = map(int, text.split())
-                    if quota > 0:
-                        yield math.ceil(quota / period)
 
 
 @contextmanager

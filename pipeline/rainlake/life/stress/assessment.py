@@ -1,6 +1,7 @@
 """From a channel's cycles to its damage, by the stress-life method."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import model_validator
 
 from rainlake.counting.cycles import Cycles, require_cycles, with_uncounted
+from rainlake.counting.treatment import Treatment
 from rainlake.errors import UsageError
 from rainlake.life.stress.damage import DamageRule
 from rainlake.life.stress.keys import AssessmentKeys
@@ -52,6 +54,36 @@ class Assessment(AssessmentKeys):
         if rule.ultimate_strength and (peak := _largest_peak(rule, *with_uncounted(cycles))):
             return math.inf if peak >= rule.ultimate_strength else damage
         return damage
+
+    def damage_each(
+        self,
+        histories: Any,
+        *,
+        by: str | Sequence[str] | None = None,
+        value: str | None = None,
+        residue: Treatment = "half",
+        gate: float = 0.0,
+        workers: int | None = None,
+    ) -> "pl.DataFrame":
+        """Count many histories on all cores, and keep only the Miner sum of each.
+
+        The arguments are those of `rainlake.rainflow_each`.
+
+        Returns:
+            A row for each history, with its number or keys and its `damage`. That is null for a
+            history without a sample.
+
+        >>> weld = rainlake.Assessment(curve=rainlake.Curve(m=3.0, log_c=12.0))
+        >>> weld.damage_each([[0, 100, 0], [0, 200, 0]])["damage"].round(9).to_list()
+        [1e-06, 8e-06]
+        """
+        from rainlake.counting.histories import as_histories
+        from rainlake.life.stress.many_histories import damage_of_each
+
+        self.cycle_damage([])  # refuses an assessment without a curve
+        return damage_of_each(
+            DamageRule(self), as_histories(histories, by, value), residue, gate, workers
+        )
 
     def cycle_damage(self, ranges: ArrayLike, means: ArrayLike = 0.0) -> NDArray:
         """The damage 1/N of one full cycle of each range and mean.

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from rainlake.config.patterns import matches
+from rainlake.cores import cores
 from rainlake.errors import UsageError, nearest
 from rainlake.lake import paths
 from rainlake.lake.compacted import take_out
@@ -17,7 +18,6 @@ from rainlake.moments import Moment, time_span
 from rainlake.run.job import RunOptions, changing, run
 from rainlake.run.plan.survey import survey, take_stock
 from rainlake.run.remove.selection import Selection, select
-from rainlake.run.workers import cores
 from rainlake.storage.store import Store
 from rainlake.wording import plural
 
