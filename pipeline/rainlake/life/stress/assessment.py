@@ -67,7 +67,13 @@ class Assessment(AssessmentKeys):
     ) -> "pl.DataFrame":
         """Count many histories on all cores, and keep only the Miner sum of each.
 
-        The arguments are those of `rainlake.rainflow_each`.
+        Args:
+            histories: A 2-D array with one history a row, a list of vectors, or a Polars frame.
+            by: For a frame, the columns that tell its histories apart.
+            value: For a frame, the column of samples, unless there is only one other.
+            residue: As in `rainflow`.
+            gate: As in `rainflow`, in the signal's unit.
+            workers: The number of threads. The default is one for each core.
 
         Returns:
             A row for each history, with its number or keys and its `damage`. That is null for a
