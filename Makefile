@@ -20,8 +20,10 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/.all  ## Write docs/reference/ from the code
+docs: $(VENV)/.docs  ## Write docs/reference/, build the manual into site/ and run the notebook
 	$(BIN)/python docs/reference/generate.py
+	$(BIN)/mkdocs build
+	$(BIN)/jupyter-execute --timeout 600 docs/demo.ipynb
 
 bench: $(VENV)/.bench  ## Run these on an idle machine
 	$(BIN)/python benchmarks/counting.py

@@ -1,5 +1,6 @@
 """The examples in the README, the manual and configs/ run as they are written."""
 
+import json
 import re
 import runpy
 import shlex
@@ -25,6 +26,7 @@ from rainlake.life.spectral.welch import Spectral
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = sorted((ROOT / "docs/reference").glob("*.md"))
+OTHER_PAGES = [ROOT / "CONTRIBUTING.md", ROOT / "data_lake/README.md"]
 TUTORIAL = ROOT / "docs/tutorial.md"
 
 
@@ -133,7 +135,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES + REFERENCE, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + REFERENCE + OTHER_PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for file, anchor in links(page):
         assert file.exists()
@@ -143,3 +145,8 @@ def test_links_lead_somewhere(page):
 def test_readme_lists_every_page():
     readme, *others = PAGES + REFERENCE
     assert {page.resolve() for page in others} <= {file for file, _ in links(readme)}
+
+
+def test_notebook_is_stored_without_outputs():
+    cells = json.loads((ROOT / "docs/demo.ipynb").read_text(encoding="utf-8"))["cells"]
+    assert [cell["outputs"] for cell in cells if cell.get("outputs")] == []
