@@ -17,6 +17,7 @@ from rainlake.lake.ledger import Ledger
 from rainlake.lake.manifest import Entry, Manifest
 from rainlake.storage.common import Stamp
 from rainlake.storage.store import Store, write
+from rainlake.storage.syncing import syncing_at_end
 
 _LEAD = 20_000
 """A state becomes valid at least this many microseconds after the manifest that names it."""
@@ -93,8 +94,9 @@ class _Application:
 
     def run(self) -> None:
         lake, change = self._lake, self._change
-        for copy in self._pending(change.copies):
-            self._stamps[copy.target] = lake.copy(*copy)
+        with syncing_at_end():
+            for copy in self._pending(change.copies):
+                self._stamps[copy.target] = lake.copy(*copy)
         # Until the manifest is there, queries on a lake of format 1 read the files in cycles/.
         if change.day_files:
             self._withdraw()
@@ -119,8 +121,9 @@ class _Application:
         return [move for move in moves if move.target not in self._stamps]
 
     def _move(self, moves: Iterable[Move]) -> None:
-        for move in self._pending(moves):
-            self._stamps[move.target] = self._lake.move(*move)
+        with syncing_at_end():
+            for move in self._pending(moves):
+                self._stamps[move.target] = self._lake.move(*move)
 
     def _withdraw(self) -> None:
         for path in self._change.withdrawn:

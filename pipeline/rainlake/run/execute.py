@@ -21,6 +21,7 @@ from rainlake.run.plan.uncounted import note_failures
 from rainlake.run.summary import RunSummary, report_problem
 from rainlake.run.tasks import AssetTask, Checkpoint, DayTask, Outcome, Part
 from rainlake.run.workers import Workers
+from rainlake.storage.syncing import syncing_at_end
 
 log = logging.getLogger("rainlake")
 
@@ -178,4 +179,5 @@ def perform(task: DayTask | AssetTask) -> dict[str, Part] | Outcome:
     from rainlake.run.assemble.asset import assemble_asset
     from rainlake.run.count.day import count_day
 
-    return count_day(task) if isinstance(task, DayTask) else assemble_asset(task)
+    with syncing_at_end():
+        return count_day(task) if isinstance(task, DayTask) else assemble_asset(task)

@@ -16,6 +16,7 @@ from rainlake.run.plan.survey import Stock
 from rainlake.run.tasks import Outcome, Staged
 from rainlake.storage.common import Stamp, checksum_of, size_of
 from rainlake.storage.store import Store, write
+from rainlake.storage.syncing import syncing_at_end
 
 
 def publish(
@@ -132,7 +133,10 @@ def _empty_tables(lake: Store, stock: Stock, manifest: Manifest) -> list[Entry]:
     tables = {name: schema_of(name) for name in (*schemas.TABLES, *rollups())}
     tables |= dict.fromkeys([paths.CYCLES, OPEN_CYCLES], schemas.cycles("float64"))
     entries = [Entry(None, BUILD, build_digest())]
-    for name, schema in tables.items():
-        path = paths.CYCLE_SCHEMA if name == paths.CYCLES else paths.empty_table(name)
-        entries.append(Entry(None, name, path, write_table(lake, path, schema.empty_table()).size))
+    with syncing_at_end():  # one that a power cut damages has another size, and is written again
+        for name, schema in tables.items():
+            path = paths.CYCLE_SCHEMA if name == paths.CYCLES else paths.empty_table(name)
+            entries.append(
+                Entry(None, name, path, write_table(lake, path, schema.empty_table()).size)
+            )
     return entries

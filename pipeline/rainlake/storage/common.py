@@ -30,6 +30,12 @@ def checksum_of(data: bytes) -> str:
     return xxhash.xxh3_64_hexdigest(data)
 
 
+def start_writing(file: IO[bytes]) -> None:
+    """Start the disk on a file now, so that its sync has little to wait for."""
+    if hasattr(os, "posix_fadvise"):
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 class Draft:
     """A file that is being written, from start to end."""
 
@@ -47,9 +53,8 @@ class Draft:
         self._digest.update(data)
         written = self._file.write(data)
         self.size, self._unsent = self.size + written, self._unsent + written
-        if self._unsent > 2**23 and hasattr(os, "posix_fadvise"):
-            # Starts the disk on it now, so that the final sync has little to wait for.
-            os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        if self._unsent > 2**23:
+            start_writing(self._file)
             self._unsent = 0
         return written
 

@@ -1,6 +1,5 @@
 """The one interface through which files are reached."""
 
-import errno
 import os
 import re
 import shutil
@@ -14,6 +13,7 @@ import xxhash
 
 from rainlake.errors import UsageError, require
 from rainlake.storage.common import Draft, Stamp, Tree, busy
+from rainlake.storage.syncing import sync_file, sync_folder, syncing_at_end
 
 if TYPE_CHECKING:
     import duckdb
@@ -153,17 +153,16 @@ class LocalStore:
         try:
             with draft.open("wb") as file:
                 yield Draft(file)
-                file.flush()
-                os.fsync(file.fileno())
+                sync_file(file, target)
             os.replace(draft, target)
-            _sync(target.parent)
+            sync_folder(target.parent)
         finally:
             draft.unlink(missing_ok=True)
 
     def move(self, source: str, target: str, size: int | None = None) -> Stamp:
         _make_folder(self._file(target).parent)
         os.replace(self._file(source), self._file(target))
-        _sync(self._file(target).parent)
+        sync_folder(self._file(target).parent)
         return stamp_of(self._file(target).stat())
 
     def copy(self, source: str, target: str, size: int | None = None) -> Stamp:
@@ -172,14 +171,18 @@ class LocalStore:
         try:
             os.link(self._file(source), self._file(twin))
         except OSError:  # this file system has no hard links
-            with self._file(source).open("rb") as file, self.create(twin) as draft:
+            with (
+                syncing_at_end(),
+                self._file(source).open("rb") as file,
+                self.create(twin) as draft,
+            ):
                 shutil.copyfileobj(file, draft)
         return self.move(twin, target)
 
     def delete(self, path: str) -> None:
         with suppress(FileNotFoundError):
             self._file(path).unlink()
-            _sync(self._file(path).parent)
+            sync_folder(self._file(path).parent)
 
     def clear(self, folder: str) -> None:
         with suppress(FileNotFoundError):
@@ -213,17 +216,4 @@ def _make_folder(folder: Path) -> None:
     if not folder.is_dir():
         _make_folder(folder.parent)
         folder.mkdir(exist_ok=True)
-        _sync(folder.parent)
-
-
-def _sync(folder: Path) -> None:
-    """Flush a folder's list of names to the disk."""
-    if os.name != "nt":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        except OSError as error:
-            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network mounts cannot
-                raise
-        finally:
-            os.close(descriptor)
+        sync_folder(folder.parent)
