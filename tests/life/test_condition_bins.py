@@ -182,11 +182,11 @@ def test_capture_matrix():
     random = np.random.default_rng(5)
     mean, intensity = random.uniform(3, 9, 200), random.uniform(0.04, 0.2, 200)
     found = ConditionBins.capture_matrix(
-        np.r_[mean, 0, NAN, 5], np.r_[mean * intensity, 1, 1, NAN], minimum_windows=4
+        np.r_[mean, 0, NAN, 5], np.r_[mean * intensity, 1, 1, NAN], min_windows=4
     )
     wanted = np.histogram2d(mean, intensity, [np.arange(10), np.arange(11) * 0.02])[0]
     assert found["windows"].to_list() == wanted[wanted > 0].tolist()
-    assert found["enough"].sum() == (wanted >= 4).sum()
+    assert found["is_enough"].sum() == (wanted >= 4).sum()
     assert ConditionBins.capture_matrix([], []).is_empty()
 
 

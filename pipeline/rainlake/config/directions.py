@@ -8,7 +8,7 @@ from rainlake.config.channel import Channel, Conditioning
 from rainlake.config.details import ASSESSMENT_KEYS, Overrides, parse_overrides
 from rainlake.errors import UsageError, nearest
 from rainlake.life.directions.findley import check_shear_keys
-from rainlake.life.directions.geometry import Geometry, Plane
+from rainlake.life.directions.geometry import Geometry, Plane, planes_of
 from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.keys import DamageKeys
 from rainlake.parameters import NonNegative, Parameters
@@ -32,9 +32,9 @@ class Direction(NamedTuple):
     geometry: Geometry
     settings: Channel
 
-    def key_of(self, plane: Plane) -> str:
-        """A plane's name in the lake's tables."""
-        return f"{self.name}@{plane.angle:g}/{plane.tilt:g}"
+    def planes(self) -> dict[str, Plane]:
+        """By their names in the lake's tables."""
+        return {f"{self.name}@{p.angle:g}/{p.tilt:g}": p for p in planes_of(self.geometry)}
 
     def count_settings(self) -> list[Any]:
         """No cycles are stored, so a change of the curve needs the samples again."""

@@ -71,8 +71,8 @@ def _planes(direction: Direction) -> Iterator[Row]:
     name, geometry, settings = direction
     row = _settings_row(settings) | {"name": name, "gauges": list(geometry.gauges)}
     row |= {"criterion": geometry.criterion, "findley_k": geometry.findley_k}
-    for plane in geometry.planes:
-        yield row | {"channel": direction.key_of(plane), "angle": plane.angle, "tilt": plane.tilt}
+    for key, plane in direction.planes().items():
+        yield row | {"channel": key, "angle": plane.angle, "tilt": plane.tilt}
 
 
 def _reliability(keys: ReliabilityKeys) -> Row:

@@ -1,7 +1,6 @@
 """How the gauges combine into the signal of each direction. docs/directions.md has the formulas."""
 
 import math
-from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -66,50 +65,6 @@ class Geometry(Parameters):
         """
         return self.ring or self.components or self.rosette or {}
 
-    @cached_property
-    def planes(self) -> list[Plane]:
-        """The directions that are assessed, each with its `angle` in degrees and the gauges'
-        `weights`.
-
-        Example:
-
-            >>> rose = rainlake.Directions(components=["x", "y"], step_degrees=90)
-            >>> [plane.angle for plane in rose.planes]
-            [0.0, 90.0, 180.0, 270.0]
-        """
-        count = math.ceil((180 if self.rosette else 360) / self.step_degrees - 1e-9)
-        angles = [round(n * self.step_degrees, 9) for n in range(count)]
-        if self.rosette:
-            return [plane for angle in angles for plane in self._rosette_planes(angle)]
-        fit = np.linalg.pinv(self._readings())
-        return [Plane(angle, 0, self._shape(math.radians(angle)) @ fit) for angle in angles]
-
-    def _shape(self, angle: float) -> NDArray:
-        """What a gauge at this angle reads of each component of the load."""
-        cos, sin = math.cos(angle), math.sin(angle)
-        if self.rosette:
-            return np.array([cos**2, sin**2, sin * cos])
-        return np.array([1, cos, sin] if self.ring else [cos, sin])
-
-    def _readings(self) -> NDArray:
-        return np.array([self._shape(math.radians(each)) for each in self.gauges.values()])
-
-    def _rosette_planes(self, angle: float) -> list[Plane]:
-        along_x, along_y, engineering_shear = np.linalg.pinv(self._readings())
-        modulus, poisson = self.modulus or 1.0, self.poisson or 0.0
-        centre = modulus * (along_x + along_y) / (2 * (1 - poisson))
-        half, shear = (
-            modulus * each / (2 * (1 + poisson)) for each in (along_x - along_y, engineering_shear)
-        )
-        cos, sin = math.cos(math.radians(2 * angle)), math.sin(math.radians(2 * angle))
-        normal, tangential = centre + half * cos + shear * sin, shear * cos - half * sin
-        if self.criterion == "normal":
-            return [Plane(angle, 0, normal)]
-        planes = [Plane(angle, 0, tangential, normal), Plane(angle, 45, normal / 2, normal / 2)]
-        return [
-            p if self.criterion == "findley" else p._replace(normal_weights=None) for p in planes
-        ]
-
     @model_validator(mode="before")
     @classmethod
     def _with_usual_angles(cls, keys: Any) -> Any:
@@ -127,7 +82,7 @@ class Geometry(Parameters):
                 "give one of ring, components and rosette, with each gauge's angle in degrees, "
                 "such as ring = { s1 = 0, s2 = 120, s3 = 240 }"
             )
-        readings = self._readings()
+        readings = _readings(self)
         needed = readings.shape[1]
         if len(readings) < needed or np.linalg.cond(readings) > _LARGEST_AMPLIFICATION:
             raise ValueError(
@@ -141,6 +96,45 @@ class Geometry(Parameters):
         if (self.criterion == "findley") != (self.findley_k is not None):
             raise ValueError('criterion = "findley" and findley_k go together')
         return self
+
+
+def planes_of(geometry: Geometry) -> list[Plane]:
+    """The directions that are assessed."""
+    count = math.ceil((180 if geometry.rosette else 360) / geometry.step_degrees - 1e-9)
+    angles = [round(n * geometry.step_degrees, 9) for n in range(count)]
+    if geometry.rosette:
+        return [plane for angle in angles for plane in _rosette_planes(geometry, angle)]
+    fit = np.linalg.pinv(_readings(geometry))
+    return [Plane(angle, 0, _shape(geometry, math.radians(angle)) @ fit) for angle in angles]
+
+
+def _shape(geometry: Geometry, angle: float) -> NDArray:
+    """What a gauge at this angle reads of each component of the load."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    if geometry.rosette:
+        return np.array([cos**2, sin**2, sin * cos])
+    return np.array([1, cos, sin] if geometry.ring else [cos, sin])
+
+
+def _readings(geometry: Geometry) -> NDArray:
+    return np.array([_shape(geometry, math.radians(each)) for each in geometry.gauges.values()])
+
+
+def _rosette_planes(geometry: Geometry, angle: float) -> list[Plane]:
+    along_x, along_y, engineering_shear = np.linalg.pinv(_readings(geometry))
+    modulus, poisson = geometry.modulus or 1.0, geometry.poisson or 0.0
+    centre = modulus * (along_x + along_y) / (2 * (1 - poisson))
+    half, shear = (
+        modulus * each / (2 * (1 + poisson)) for each in (along_x - along_y, engineering_shear)
+    )
+    cos, sin = math.cos(math.radians(2 * angle)), math.sin(math.radians(2 * angle))
+    normal, tangential = centre + half * cos + shear * sin, shear * cos - half * sin
+    if geometry.criterion == "normal":
+        return [Plane(angle, 0, normal)]
+    planes = [Plane(angle, 0, tangential, normal), Plane(angle, 45, normal / 2, normal / 2)]
+    return [
+        p if geometry.criterion == "findley" else p._replace(normal_weights=None) for p in planes
+    ]
 
 
 def combined(gauges: NDArray, weights: NDArray) -> NDArray:

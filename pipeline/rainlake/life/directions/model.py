@@ -11,7 +11,7 @@ from rainlake.counting.arrays import rainflow
 from rainlake.counting.samples import as_samples
 from rainlake.errors import UsageError, nearest
 from rainlake.life.directions.findley import check_shear_keys, findley_ranges, largest_between
-from rainlake.life.directions.geometry import Geometry, combined
+from rainlake.life.directions.geometry import Geometry, combined, planes_of
 from rainlake.life.stress.assessment import Assessment
 
 
@@ -74,7 +74,7 @@ class Directions(Geometry):
             // WINDOW
         )
         gauges, rows = gauges[:, is_known], []
-        for angle, tilt, weights, normal_weights in self.planes:
+        for angle, tilt, weights, normal_weights in planes_of(self):
             cycles = rainflow(combined(gauges, weights))
             ranges = cycles.range
             if normal_weights is None or not len(ranges):

@@ -264,8 +264,8 @@ class ConditionBins:
         std: ArrayLike,
         *,
         width: float = 1.0,
-        intensity_width: float = 0.02,
-        minimum_windows: int = 1,
+        turbulence_width: float = 0.02,
+        min_windows: int = 1,
     ) -> pl.DataFrame:
         """How many windows a campaign has caught, by mean wind speed and turbulence intensity.
 
@@ -276,27 +276,27 @@ class ConditionBins:
             mean: The mean wind speed of each ten-minute window, commonly in m/s.
             std: Its standard deviation in the same unit. The intensity is std over mean.
             width: The bin width of the mean.
-            intensity_width: That of the intensity, as a fraction: 0.02 is 2 %.
-            minimum_windows: How many windows a bin needs.
+            turbulence_width: That of the intensity, as a fraction: 0.02 is 2 %.
+            min_windows: How many windows a bin needs.
 
-        Returns `mean_low`, `mean_high`, `intensity_low`, `intensity_high`, `windows` and `enough`
-        for each bin that has a window.
+        Returns `mean_low`, `mean_high`, `turbulence_low`, `turbulence_high`, `windows` and
+        `is_enough` for each bin that has a window.
 
         Example:
 
             >>> from rainlake import ConditionBins
-            >>> ConditionBins.capture_matrix([8.2, 8.6], [0.9, 0.9], minimum_windows=3).rows()
+            >>> ConditionBins.capture_matrix([8.2, 8.6], [0.9, 0.9], min_windows=3).rows()
             [(8.0, 9.0, 0.1, 0.12, 2, False)]
         """
         mean, std = vector("mean", mean), vector("std", std)
         if len(mean) != len(std) or (std < 0).any():
             raise UsageError("Give one standard deviation for each mean. None may be negative.")
-        widths = {"mean": width, "intensity": intensity_width}
-        values = {"mean": mean, "intensity": std / np.where(mean > 0, mean, np.nan)}
+        widths = {"mean": width, "turbulence": turbulence_width}
+        values = {"mean": mean, "turbulence": std / np.where(mean > 0, mean, np.nan)}
         grid = Grid([binned(values, list(widths), widths).drop_nulls()], widths)
         windows = np.bincount(grid.ids[0])
-        enough = windows >= positive("minimum_windows", minimum_windows)
-        return grid.table(windows=windows, enough=enough)
+        enough = windows >= positive("min_windows", min_windows)
+        return grid.table(windows=windows, is_enough=enough)
 
     def _measured_part(self) -> tuple[pl.DataFrame, NDArray, dict[str, float]]:
         return self._record.filter(self._measured), self._damage[self._measured], self._widths

@@ -131,7 +131,7 @@ def joining_settings(
     for each in config.directions_of(asset, channels).values():
         splits = sorted({time for gauge in each.geometry.gauges for time in own[gauge][1]})
         joining = steps({"": each.settings.conditioning}), splits
-        planes |= dict.fromkeys(map(each.key_of, each.geometry.planes), joining)
+        planes |= dict.fromkeys(each.planes(), joining)
     return {CHANNELS: own, DIRECTIONS: planes}
 
 

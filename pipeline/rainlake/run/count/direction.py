@@ -31,7 +31,7 @@ class DirectionCount:
         self, direction: Direction, residue: Callable[[str, Points], None], splits: Sequence[int]
     ) -> None:
         self._splits, self._longest_step = splits, direction.settings.conditioning.max_gap_seconds
-        keys = {direction.key_of(plane): plane for plane in direction.geometry.planes}
+        keys = direction.planes()
         self.planes = {k: _PlaneCount(direction, p, partial(residue, k)) for k, p in keys.items()}
         self._span: Row = {"first_time": None, "last_time": None, "samples": 0}
 
