@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -69,7 +70,9 @@ class Session:
                 "storage_compatibility_version": "v1.4.0" if database else "latest",
             },
         )
-        self.connection.execute("set timezone = 'UTC'; set enable_progress_bar = false")
+        self.connection.execute("set timezone = 'UTC'")
+        with suppress(duckdb.InvalidInputException):  # in Jupyter without ipywidgets it has no bar
+            self.connection.execute("set enable_progress_bar = false")
         ((threads, allowed),) = self.connection.execute(
             "select current_setting('threads'), "
             "parse_formatted_bytes(current_setting('memory_limit'))"
