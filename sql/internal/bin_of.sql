@@ -1,4 +1,4 @@
--- The key of the bin of even width that holds x, exactly as its edges say.
+-- The key of the bin of equal width that holds x, exactly as its edges say.
 -- Only a value close to an edge needs that edge, which is slow to compute.
 create macro internal.bin_of(x, width) as
     case

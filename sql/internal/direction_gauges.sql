@@ -46,7 +46,7 @@ select
     gauge_warnings || if(
         internal.lacks_time(live_seconds / span_seconds + least(0.4, coalesce(excluded_share, 0)), unrecorded),
         [{'status': 'low coverage', 'message': format(
-            'Its gauges were all live together for only {:.1f} % of the time. The estimate fills the rest at the usual rate.',
+            'The gauges of this direction were all live together for only {:.1f} % of the time. The estimate assumes the usual damage rate for the remaining time.',
             100 * live_seconds / span_seconds)}],
         []
     ) as load_warnings

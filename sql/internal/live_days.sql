@@ -17,7 +17,7 @@ select
     days.* exclude (parts),
     coalesce(live, 0) as live_seconds, noise_seconds, slow_seconds,
     if(until_ns is null, null, least(until_ns, epoch_ns(last_time))) as last_live_ns,
-    -- The signal swings with under eight samples a cycle. Noise on a slow signal does not swing.
+    -- The signal swings with under eight samples per cycle. Noise on a slow signal does not swing.
     samples >= 20 and first < cos(2 * pi() / 8) and (first < -0.15 or second < first ** 2 - 0.15) as swings_fast,
     min(epoch_ns(first_row)) over history as begins_ns,
     least(

@@ -35,8 +35,8 @@ candidates as (
         [if(curve is null, 'no curve', null), 'No S-N curve is configured, so cycles are counted but the damage is unknown.'],
         [if(run_failed, 'run failed', null), 'The last run did not finish, so new data may be missing. See the view runs, and run again.'],
         [if(step_share > 0.25, 'step', null), format(
-            'Its level jumps by {:.4g} at {} UTC and stays there, which does about {:.0f} % of the damage. '
-            || 'If the gauge got a new zero, add a period: the view channel_steps has the lines.',
+            'The signal level jumps by {:.4g} at {} UTC and stays there, which does about {:.0f} % of the damage. '
+            || 'If the gauge was zeroed again, add a period: the view channel_steps has the config lines.',
             step, make_timestamp(step_ns // 1000), 100 * least(1, step_share))],
         [if(moves and spike_share > 0.25, 'spike', null), format(
             'Sudden jumps do about {:.0f} % of the damage, most of it on {}. If they are not real loads, set spike_threshold or valid_range.',
@@ -47,10 +47,10 @@ candidates as (
         [if(moves and is_white and samples >= 1000 and curve is not null and abs(scale) * max_range < 2, 'noise', null),
             'The signal has never been more than noise of under 2 MPa. Check the sensor and the scale.'],
         [if(dead_input is not null and unrecorded <> 'idle', 'dead input', null), format(
-            'Its input {} has no live signal on most days, so the damage may be too low. Check that sensor.', dead_input)],
+            'The input {} has no live signal on most days, so the damage may be too low. Check that sensor.', dead_input)],
         [if(moves and lacks_time, 'low coverage', null), format(
             'Only {:.1f} % of the time was live, so only that share of the load was counted. The rest: {}. '
-            || 'The estimate fills it at the usual rate. Check the sensor, or set unrecorded = "idle" if the structure was at rest.',
+            || 'The estimate assumes the usual damage rate for that time. Check the sensor, or set unrecorded = "idle" if the structure was at rest.',
             100 * live_share, concat_ws(
                 ', ',
                 internal.share_text(span_seconds - recorded_seconds, span_seconds, 'without samples'),
@@ -60,7 +60,7 @@ candidates as (
         [if(unrecorded <> 'idle' and not is_retired and ends_ns - last_live_ns > 86400e9 * greatest(2, limits.recent_days), 'no signal', null), format(
             'There has been no live signal since {}, while the asset has later data. Check the sensor.', internal.to_date(make_timestamp_ns(last_live_ns)))],
         [if(moves and len(inputs) is distinct from 0 and missing_share - excluded_share > 0.1 and not lacks_time, 'lost samples', null), format(
-            '{:.0f} % of its samples are lost, because an input had no value at their times. Check the inputs, or set max_step_seconds.', 100 * missing_share)],
+            '{:.0f} % of the samples are lost, because an input had no value at their times. Check the inputs, or set max_step_seconds.', 100 * missing_share)],
         [if(saturated_share > 0.25, 'saturated', null), format(
             'The signal stays at a limit on days that do {:.0f} % of the damage, such as {}, so its peaks are too low. Check the measuring range.',
             100 * saturated_share, saturated_date)],
@@ -68,7 +68,7 @@ candidates as (
             'Many samples, or peaks at a limit, are rejected on days that do {:.0f} % of the damage. Check that valid_range and spike_threshold keep the real peaks.',
             100 * rejected_share)],
         [if(undersampled_share > 0.5 and samples >= 200, 'undersampled', null),
-            'There are fewer than eight samples a cycle, so peaks are missed and the damage is too low. Sample faster, or set upsample.']
+            'There are fewer than eight samples per cycle, so peaks are missed and the damage is too low. Sample faster, or set upsample.']
     ] as candidates
     from channels
 )

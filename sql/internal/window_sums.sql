@@ -1,4 +1,4 @@
--- One row for each channel and window of the clock that holds samples, with the sums of its cycles.
+-- One row for each channel and fixed time window that holds samples, with the sums of its cycles.
 create macro internal.window_sums(m, minutes, since, until) as table
 with parts as (
     select

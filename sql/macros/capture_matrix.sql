@@ -1,4 +1,4 @@
--- One row for each channel with a curve and each bin of a condition's mean and turbulence intensity: the windows that it captured.
+-- One row for each channel with a curve and each bin of a condition's mean and turbulence intensity, with the number of recorded windows.
 -- Example: from capture_matrix('wind', width := 1.0, turbulence_width := 0.02, min_windows := 3)
 create macro capture_matrix(condition, width := 1.0, turbulence_width := 0.02, min_windows := 3) as table
 with seen as (

@@ -1,5 +1,5 @@
 -- One row for each channel and bin of an operating condition: what was recorded in the bin.
--- `condition` is a channel of the same asset, whose ten-minute mean chooses the bin.
+-- `condition` is a channel of the same asset, whose ten-minute mean selects the bin.
 -- Example: from condition_bins(4, 'wind', (select list(bin) from weibull_bins(8.5, 2, 2, 30) as bin))
 create macro condition_bins(m, condition, bins, frequency := 1.0) as table
 with given as (

@@ -1,4 +1,4 @@
--- One row for each range bin of even width, with the damage of its cycles in a time window.
+-- One row for each range bin of equal width, with the damage of its cycles in a time window.
 -- Example: from damage_by_range(10, since := '2026-01-01')
 create macro damage_by_range(width, since := null, until := null) as table
 with rolled as not materialized (

@@ -1,4 +1,4 @@
--- One row for each channel: the constant range that does its damage in n_eq cycles, at slope m.
+-- One row for each channel: the constant range that does the same damage in n_eq cycles, at slope m.
 -- Example: from equivalent_load(4, 1e7)
 create macro equivalent_load(m, n_eq, since := null, until := null) as table
 with parts as (

@@ -1,4 +1,4 @@
--- One row for each channel and window of the clock, with its equivalent range and statistics.
+-- One row for each channel and fixed time window, with its equivalent range and statistics.
 -- Example: from equivalent_load_by_window(4, frequency := 1.0, minutes := 10)
 create macro equivalent_load_by_window(m, frequency := 1.0, minutes := 10, since := null, until := null) as table
 select

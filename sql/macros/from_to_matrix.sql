@@ -1,4 +1,4 @@
--- One row for each bin of from-value and to-value, for an even width and a time window.
+-- One row for each bin of from-value and to-value, for a bin width and a time window.
 -- Example: from from_to_matrix(10, since := '2026-01-01')
 create macro from_to_matrix(width, since := null, until := null) as table
 with binned as (

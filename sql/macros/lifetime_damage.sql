@@ -1,4 +1,4 @@
--- As the view lifetime_damage, with empty bins filled by another rule: 'interpolate' or 'coarser'.
+-- The same as the view lifetime_damage, with empty bins filled by another rule: 'interpolate' or 'coarser'.
 -- Example: from lifetime_damage('interpolate')
 create macro lifetime_damage(fill) as table
 select

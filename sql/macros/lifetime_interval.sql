@@ -1,5 +1,5 @@
 -- One row for each asset and channel: the sampling error of lifetime_damage, by a circular block bootstrap of days.
--- It leaves out how years differ, and every error of the gauge, the curve and the transfer to another asset.
+-- It does not cover the variation between years, or any error of the gauge, the curve and the transfer to another asset.
 -- Example: from lifetime_interval(level := 0.9, block_days := 14)
 create macro lifetime_interval(level := 0.9, block_days := 14) as table
 with cells as materialized (

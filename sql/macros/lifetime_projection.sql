@@ -1,4 +1,4 @@
--- One row for each asset and channel: its damage over a design life, under the recorded conditions or a distribution of one.
+-- One row for each asset and channel: its damage over a design life, under the recorded conditions or under a given distribution of one condition.
 -- Example: from lifetime_projection(25, condition := 'wind', bins := (select list(bin) from weibull_bins(8.5, 2, 2, 30) as bin))
 create macro lifetime_projection(years, condition := null, bins := null, fill := 'largest') as table
 with shares as (

@@ -1,4 +1,4 @@
--- One row for each pair of bins that a reversal and the next lie in, for an even width and a window.
+-- One row for each pair of bins, with the transitions from one reversal to the next, for a bin width and a time window.
 -- Example: from markov_matrix(10, since := '2026-01-01')
 create macro markov_matrix(width, since := null, until := null) as table
 with binned as (

@@ -1,5 +1,5 @@
 -- One row for each value that is a peak above the reference (by default the channel's mean) or a
--- trough below it. With mean_crossing, only the furthest out between two crossings counts.
+-- trough below it. With mean_crossing, only the most extreme value between two crossings is counted.
 -- Example: from peak_counts(reference := 0, mean_crossing := true, since := '2026-01-01')
 create macro peak_counts(
     reference := null, mean_crossing := false, since := null, until := null

@@ -1,4 +1,4 @@
--- One row for each range bin of even width, with the cycles of at least that range in a window.
+-- One row for each range bin of equal width, with the cycles of at least that range in a window.
 -- Example: from range_exceedance(5, until := '2026-02-01')
 create macro range_exceedance(width, since := null, until := null) as table
 with rolled as not materialized (

@@ -1,4 +1,4 @@
--- One row for each bin of range and mean that holds cycles, for even widths and a time window.
+-- One row for each bin of range and mean that holds cycles, for given bin widths and a time window.
 -- Example: from range_mean_histogram(5, 10, since := '2026-01-01', until := '2026-02-01')
 create macro range_mean_histogram(range_width, mean_width, since := null, until := null) as table
 with rolled as not materialized (

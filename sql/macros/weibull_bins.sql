@@ -1,4 +1,4 @@
--- One row for each bin of even width from 0 to `top`, with its Weibull probability.
+-- One row for each bin of equal width from 0 to `top`, with its Weibull probability.
 -- Example: from weibull_bins(8.5, 2, 2, 30)
 create macro weibull_bins(mean, shape, width, top) as table
 with edges as (

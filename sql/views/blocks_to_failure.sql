@@ -1,4 +1,4 @@
--- One row for each channel, taking its whole history as one block that repeats (ASTM 5.4.5).
+-- One row for each channel, with its life if its whole history repeats as one block (ASTM 5.4.5).
 create view blocks_to_failure as
 with parts as (
     select asset, channel, damage from internal.damage

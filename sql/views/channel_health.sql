@@ -1,5 +1,5 @@
 -- One row for each channel and UTC day, with the signs of a faulty sensor.
--- Days on which a channel has no rows are there too, up to its asset's last one.
+-- Days on which a channel has no data are included, up to the last day of its asset.
 create view channel_health as
 with days as (
     from internal.live_days

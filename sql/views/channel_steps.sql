@@ -1,4 +1,4 @@
--- One row for each step in a channel's zero or gain, with the lines that correct it in the config.
+-- One row for each step in a channel's zero or gain, with the config lines that correct the step.
 create view channel_steps as
 with gains as (
     from internal.gain_steps

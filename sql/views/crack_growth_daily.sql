@@ -1,4 +1,4 @@
--- One row for each such channel and UTC day, with the crack's size at the day's end.
+-- One row for each channel with a [channels.crack] section and each UTC day, with the crack's size at the day's end.
 create view crack_growth_daily as
 select asset, channel, date, figures['crack_size'] as crack_size, figures['critical_size'] as critical_size
 from internal.models

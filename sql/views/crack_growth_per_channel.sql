@@ -1,4 +1,4 @@
--- One row for each channel with a [channels.crack] section, with its crack's size and outlook.
+-- One row for each channel with a [channels.crack] section, with its crack size and remaining life.
 create view crack_growth_per_channel as
 with cracks as (
     select

@@ -1,4 +1,4 @@
--- One row for each run that changed an asset's figures and each of its channels: what that run published.
+-- One row for each channel and each run that changed its asset's results, with the damage after that run.
 create view damage_history as
 select
     entry.asset as asset, entry.channel as channel,

@@ -1,4 +1,4 @@
--- One row for each limit that a channel is held to. `rainlake check` lists the breached ones.
+-- One row for each limit that applies to a channel. `rainlake check` lists the breached ones.
 create view limit_checks as
 with recent as (
     select
@@ -68,7 +68,7 @@ all_checks as (
             {'criterion': 'years to critical', 'value': estimated_years_to_critical, 'bound': limits.min_years_to_critical,
              'breached': coalesce(estimated_years_to_critical < limits.min_years_to_critical, true)}
         ], recursive := true),
-        if(estimated_years_to_critical = 0 and years_to_critical > 0, 'The crack may have become critical in the time that was not live.', null)
+        if(estimated_years_to_critical = 0 and years_to_critical > 0, 'The crack may have become critical during the time without a live signal.', null)
     from crack_growth_per_channel
     join internal.channels using (asset, channel)
     union all

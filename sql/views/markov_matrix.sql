@@ -1,3 +1,3 @@
--- One row for each pair of bins between default levels that a reversal and the next lie in.
+-- One row for each pair of default bins, with the number of transitions from one reversal to the next.
 create view markov_matrix as
 from markov_matrix(null);

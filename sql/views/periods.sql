@@ -1,4 +1,4 @@
--- One row for each period of the config and each channel that it bears on.
+-- One row for each period of the config and each channel that it affects.
 create view periods as
 select
     asset, channel,

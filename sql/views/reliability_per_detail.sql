@@ -1,4 +1,4 @@
--- As reliability_per_channel, for each detail and for the worst angle of each [[directions]] entry.
+-- The same as reliability_per_channel, for each detail and for the worst angle of each [[directions]] entry.
 create view reliability_per_detail as
 select
     asset, channel, detail, beta, failure_probability, annual_beta, annual_probability,

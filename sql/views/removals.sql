@@ -1,4 +1,4 @@
--- One row for each use of `rainlake remove` and each asset that it concerned.
+-- One row for each use of `rainlake remove` and each asset that it affected.
 create view removals as
 with entries as (
     select internal.asset_of(filename) as asset, unnest(from_json(content, '{"removals": [{

@@ -1,5 +1,5 @@
--- One row for each peak and trough of a history, with both its ends. Order them by time_ns.
--- With a gate, these are the reversals of the cycles that it leaves.
+-- One row for each peak and trough of a history, including its first and last point. Order the rows by time_ns.
+-- With a gate, these are the reversals of the cycles that pass the gate.
 create view reversals as
 select
     asset, channel,

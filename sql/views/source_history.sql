@@ -1,4 +1,4 @@
--- One row for each version of a file that the lake has taken, with the time for which it counted.
+-- One row for each version of a file that was added to the lake, with the period in which it was part of the results.
 create view source_history as
 with receipts as (
     select internal.asset_of(filename) as asset, unnest(from_json(content, '[{

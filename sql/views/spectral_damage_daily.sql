@@ -1,5 +1,5 @@
 -- One row for each UTC day of a channel with a spectral section, with the damage that its PSD
--- gives over the day's recorded time, beside the rainflow damage.
+-- gives over the day's recorded time, and the rainflow damage.
 create view spectral_damage_daily as
 with days as (
     select

@@ -1,4 +1,4 @@
--- One row for each channel with a spectral section, with its damage from the daily PSDs beside
+-- One row for each channel with a spectral section, with its damage from the daily PSDs and
 -- the rainflow damage, worst first. Live days without a PSD count at the mean rate of the others.
 create view spectral_damage_per_channel as
 with days as (

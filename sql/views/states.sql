@@ -1,4 +1,4 @@
--- One row for each label of a state channel, with the value that stands for it.
+-- One row for each label of a state channel, with the number that represents the label.
 create view states as
 with channels as (
     select

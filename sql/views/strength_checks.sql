@@ -1,5 +1,5 @@
--- One row for each check whose constants a channel has: allowable range, infinite life, static.
--- They see the signal's extremes, whatever the residue treatment or gate.
+-- One row for each strength check that is configured for a channel: allowable range, infinite life, static.
+-- The checks use the signal's extremes, whatever the residue treatment or gate.
 create view strength_checks as
 with extremes as (
     select asset, channel, minimum, maximum, complete, status as load_status from internal.load_status

@@ -20,7 +20,7 @@ def main() -> None:
 
 def _stop(number: int, frame: object) -> None:
     signal.signal(number, signal.SIG_DFL)  # a second one ends the process at once
-    logging.getLogger("rainlake").warning("Stopping. Finished work is kept.")
+    logging.getLogger("rainlake").warning("Stopping. The work that was finished is kept.")
     sys.exit(128 + number)
 
 
@@ -38,7 +38,7 @@ def dispatch() -> None:
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        log.error("%s%s. Finished work is kept.", place, error.strerror or error)
+        log.error("%s%s. The work that was finished is kept.", place, error.strerror or error)
         sys.exit(1)
     finally:
         tell_compile_time()

@@ -56,10 +56,13 @@ def _rainlake(
 
 @app.command()
 def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
-    """Make a synthetic fleet, run it, print its inspection plan and write its report."""
+    """Generate and count a synthetic fleet, print its inspection plan and write its report."""
     from rainlake.demo.fleet import CONFIG, make_fleet
 
-    log.info("Making five days of six wind turbines, two of them without gauges, in %s.", lake)
+    log.info(
+        "Generating five days of data for six wind turbines, two of them without gauges, in %s.",
+        lake,
+    )
     make_fleet(open_store(lake))
     log.info("%s", Lake(lake, config=CONFIG).run())
     log.info("\nWhat to inspect, and by when:")
@@ -84,32 +87,51 @@ def demo(lake: LakeOption = DEFAULT_LAKE, form: FormatOption = "table") -> None:
 @app.command()
 @reads_files
 def count(
-    file: Annotated[Path, Argument(metavar="FILE", help="A file of any format that ingest reads.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A file in any format that `rainlake ingest` reads.")
+    ],
     channel: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Only this channel. May be repeated.")
+        list[str] | None, Option(metavar="NAME", help="Count only this channel. May be repeated.")
     ] = None,
-    residue: Annotated[Treatment, Option(help="What becomes of unclosed ranges.")] = "half",
-    gate: Annotated[float, Option(metavar="RANGE", help="Leave out smaller ranges.")] = 0.0,
+    residue: Annotated[
+        Treatment,
+        Option(help="How to count the residue, which is the reversals that never close a cycle."),
+    ] = "half",
+    gate: Annotated[
+        float,
+        Option(
+            metavar="RANGE", help="Leave out cycles with a smaller range, in the signal's unit."
+        ),
+    ] = 0.0,
     report: Annotated[
-        str | None, Option(metavar="FILE", help="Write charts to this HTML file instead.")
+        str | None,
+        Option(
+            metavar="FILE", help="Write charts to this HTML file instead of printing the table."
+        ),
     ] = None,
     config: Annotated[
-        Path | None, Option(metavar="FILE", help="A TOML config with the report's curves.")
+        Path | None,
+        Option(metavar="FILE", help="A TOML config with the S-N curves for the report."),
     ] = None,
     asset: Annotated[
-        str | None, Option(metavar="NAME", help="For the config's rules. Default: the file's name.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The asset name that the config's rules are matched against. Default: the file's "
+            "name.",
+        ),
     ] = None,
     form: FormatOption = "table",
     **reading: Any,
 ) -> None:
-    """Print one file's cycle table. No lake is needed."""
+    """Count the rainflow cycles of one file and print them. No lake is needed."""
     from rainlake.cli.output import print_frame
     from rainlake.config.schema import Config
     from rainlake.ingest.count_file import count_file
     from rainlake.lake.config_file import load_config
 
     if (config or asset) and not report:
-        raise UsageError("--config and --asset are for the charts. Add --report FILE.")
+        raise UsageError("--config and --asset apply only to the charts. Add --report FILE.")
     rules = load_config(config) if config else Config()
     counting = file, channel or [], rules.ingest.overridden(reading), residue, gate
     if report:
@@ -124,13 +146,22 @@ def count(
 @app.command()
 @reads_files
 def ingest(
-    files: Annotated[list[str], Argument(metavar="FILE...", help="Files, folders or globs.")],
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="The files, folders or glob patterns to read.")
+    ],
     asset: Annotated[
-        str | None, Option(metavar="NAME", help="Default: the name of the file or folder.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The asset that the files belong to. Default: the name of the file or folder.",
+        ),
     ] = None,
     asset_pattern: Annotated[
         str | None,
-        Option(metavar="PATTERN", help='Take the asset from the path, as in "{asset}_*.csv".'),
+        Option(
+            metavar="PATTERN",
+            help='Take the asset\'s name from each path, with a pattern such as "{asset}_*.csv".',
+        ),
     ] = None,
     state: Annotated[
         list[str] | None,
@@ -138,10 +169,11 @@ def ingest(
     ] = None,
     start: Annotated[
         str | None,
-        Option(metavar="TIME", help="When a file without a clock starts. Default: 2000-01-01."),
+        Option(metavar="TIME", help="The start time of a file without dates. Default: 2000-01-01."),
     ] = None,
     rate: Annotated[
-        float | None, Option(metavar="HZ", help="The rate of a file without times. Default: 1.")
+        float | None,
+        Option(metavar="HZ", help="The sample rate in Hz of a file without times. Default: 1."),
     ] = None,
     replace: Annotated[
         bool, Option("--replace", help="Replace the rows ingested from this file earlier.")
@@ -151,7 +183,7 @@ def ingest(
     log_format: LogOption = "plain",
     **reading: Any,
 ) -> None:
-    """Take files into the lake's signals."""
+    """Read files into the lake. Use `rainlake run` afterwards to count them."""
     options: dict[str, Any] = {"start": start, "rate": rate, "state": state, **reading}
     options["asset_pattern"] = asset_pattern
     _conclude(
@@ -163,24 +195,29 @@ def ingest(
 @app.command()
 def run(
     signals: Annotated[
-        str | None, Option(metavar="PATH", help="Count this Hive-partitioned Parquet in place.")
+        str | None,
+        Option(
+            metavar="PATH",
+            help="Count this folder of Hive-partitioned Parquet files in place, without copying it.",
+        ),
     ] = None,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Tasks at once. Default: one for each core.")
+        int | None,
+        Option(metavar="N", help="The number of parallel tasks. Default: one for each core."),
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")
     ] = None,
     prune: Annotated[
-        bool, Option("--prune", help="Drop the results of signal files that are gone.")
+        bool, Option("--prune", help="Delete the results of signal files that no longer exist.")
     ] = False,
     asset: Annotated[
-        str | None, Option(metavar="PATTERN", help="Prune only the assets that match.")
+        str | None, Option(metavar="PATTERN", help="Prune only the assets that match this pattern.")
     ] = None,
     since: Annotated[str | None, Option(metavar="DATE", help="Prune from this day on.")] = None,
     until: Annotated[str | None, Option(metavar="DATE", help="Prune before this day.")] = None,
     dry_run: Annotated[
-        bool, Option("--dry-run", help="Show what --prune would drop, and change nothing.")
+        bool, Option("--dry-run", help="Show what --prune would delete, and change nothing.")
     ] = False,
     verify: Annotated[
         bool, Option("--verify", help="Check the content of every result file.")
@@ -189,7 +226,7 @@ def run(
     config: ConfigOption = None,
     log_format: LogOption = "plain",
 ) -> None:
-    """Bring the lake up to date."""
+    """Count the data that is new or has changed, and update the results."""
     from rainlake.run import job
 
     store = open_store(lake)
@@ -207,25 +244,32 @@ def run(
 @app.command()
 def compact(
     workers: Annotated[
-        int | None, Option(metavar="N", help="Days at once. Default: one for each core.")
+        int | None,
+        Option(
+            metavar="N",
+            help="The number of days to compact in parallel. Default: one for each core.",
+        ),
     ] = None,
     lake: LakeOption = DEFAULT_LAKE,
     log_format: LogOption = "plain",
 ) -> None:
-    """Join the signal files of closed days, and compress signals and cycles."""
+    """Merge the signal files of completed days, and compress signals and cycles."""
     _conclude(Lake(lake).compact(workers=workers), log_format)
 
 
 @app.command()
 def sql(
     query: Annotated[
-        str, Argument(metavar="QUERY", help='In quotes, such as "from damage_per_channel".')
+        str,
+        Argument(
+            metavar="QUERY", help='The SQL query in quotes, such as "from damage_per_channel".'
+        ),
     ],
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
     form: FormatOption = "table",
 ) -> None:
-    """Answer a query over the views. With --config it is a what-if, and changes nothing."""
+    """Run a SQL query on the views. With --config, try other settings without changing the lake."""
     from rainlake.cli.output import printer
     from rainlake.query.answer import answer
 
@@ -235,10 +279,16 @@ def sql(
 
 @app.command()
 def curves(
-    containing: Annotated[str, Argument(metavar="[TEXT]", help="Such as DNV or :71.")] = "",
+    containing: Annotated[
+        str,
+        Argument(
+            metavar="[TEXT]",
+            help="List only the curves whose name contains this text, such as DNV or :71.",
+        ),
+    ] = "",
     form: FormatOption = "table",
 ) -> None:
-    """List the catalogue of S-N curves. They take stress ranges in MPa."""
+    """List the catalogue of S-N curves. All curves use stress ranges in MPa."""
     from rainlake.cli.output import print_curves
 
     print_curves(containing, form)

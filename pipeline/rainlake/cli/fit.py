@@ -9,7 +9,10 @@ from typer import Argument, Option
 from rainlake.cli.options import reads_tables
 
 ColumnOption = Annotated[
-    str | None, Option(metavar="NAME", help="Its name or number. Default: found by its header.")
+    str | None,
+    Option(
+        metavar="NAME", help="The name or number of this column. Default: detected from the header."
+    ),
 ]
 
 
@@ -18,22 +21,25 @@ def fit(
     file: Annotated[Path, Argument(metavar="FILE", help="A table with one row for each test.")],
     stress: Annotated[
         Literal["range", "amplitude"] | None,
-        Option(help="What the stresses are, if the header does not say."),
+        Option(help="Whether the stresses are ranges or amplitudes, if the header does not say."),
     ] = None,
     model: Annotated[
-        Literal["log-log", "log-linear"], Option(help="The axes on which the curve is straight.")
+        Literal["log-log", "log-linear"],
+        Option(help="The axes on which the S-N curve is a straight line."),
     ] = "log-log",
     survival: Annotated[
-        float, Option(metavar="P", help="The share that outlives the design curve.")
+        float, Option(metavar="P", help="The probability of survival of the design curve.")
     ] = 0.95,
-    confidence: Annotated[float, Option(metavar="P", help="How sure that share is.")] = 0.95,
+    confidence: Annotated[
+        float, Option(metavar="P", help="The confidence level of the probability of survival.")
+    ] = 0.95,
     name: Annotated[str, Option("--name", metavar="NAME", help="The curve's name.")] = "fitted",
     stress_column: ColumnOption = None,
     cycles_column: ColumnOption = None,
     run_out_column: ColumnOption = None,
     **reading: Any,
 ) -> None:
-    """Fit an S-N curve to fatigue tests, and print it for the config."""
+    """Fit an S-N curve to fatigue tests, and print it as TOML for the config."""
     from rainlake.cli.messages import log
     from rainlake.config.reading import ReadOptions
     from rainlake.life.stress.fit import fit_curve

@@ -11,7 +11,9 @@ from rainlake.cli.options import ConfigOption, FormatOption, reads_files
 
 @reads_files
 def inspect(
-    file: Annotated[Path, Argument(metavar="FILE", help="A file of any format that ingest reads.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A file in any format that `rainlake ingest` reads.")
+    ],
     config: ConfigOption = None,
     form: FormatOption = "table",
     **reading: Any,

@@ -14,16 +14,24 @@ DEFAULT_LAKE = "data_lake"
 
 LakeOption = Annotated[str, Option("--lake", metavar="DIR", help="The lake's folder or s3:// URL.")]
 ConfigOption = Annotated[
-    Path | None, Option("--config", metavar="FILE", help="A TOML config, in place of the lake's.")
+    Path | None,
+    Option(
+        "--config",
+        metavar="FILE",
+        help="A TOML config to use instead of the one stored in the lake.",
+    ),
 ]
 LogOption = Annotated[
     Literal["plain", "json"],
     Option(
-        "--log-format", envvar="RAINLAKE_LOG_FORMAT", callback=start_logging, help="How to log."
+        "--log-format",
+        envvar="RAINLAKE_LOG_FORMAT",
+        callback=start_logging,
+        help="The format of log messages.",
     ),
 ]
 FormatOption = Annotated[
-    Literal["table", "csv", "json"], Option("--format", help="How to print the table.")
+    Literal["table", "csv", "json"], Option("--format", help="The output format of the table.")
 ]
 
 

@@ -15,7 +15,7 @@ class _WithoutPandas:
 
     def find_spec(self, name: str, *_: object) -> None:
         if name == "pandas":
-            raise ModuleNotFoundError("This command does without pandas.", name=name)
+            raise ModuleNotFoundError("This command does not use pandas.", name=name)
 
 
 def tune(command: str) -> None:

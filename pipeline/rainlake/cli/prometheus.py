@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 _METRICS = {
-    "rainlake_check_value": "The figure that is checked.",
+    "rainlake_check_value": "The value that is checked.",
     "rainlake_check_bound": "Its limit.",
     "rainlake_check_breached": "1 if the limit is breached.",
 }

@@ -10,25 +10,32 @@ from rainlake.storage.store import open_store
 
 def remove(
     asset: Annotated[
-        str | None, Option(metavar="NAME", help="This asset, or those that match a pattern.")
+        str | None,
+        Option(metavar="NAME", help="Remove this asset, or the assets that match this pattern."),
     ] = None,
     source: Annotated[
-        str | None, Option(metavar="FILE", help="All rows that came from this file.")
+        str | None, Option(metavar="FILE", help="Remove all rows that came from this file.")
     ] = None,
-    since: Annotated[str | None, Option(metavar="TIME", help="The rows from this time on.")] = None,
-    until: Annotated[str | None, Option(metavar="TIME", help="The rows before this time.")] = None,
+    since: Annotated[
+        str | None, Option(metavar="TIME", help="Remove the rows from this time on.")
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="TIME", help="Remove the rows before this time.")
+    ] = None,
     dry_run: Annotated[
-        bool, Option("--dry-run", help="Show what would go, and change nothing.")
+        bool, Option("--dry-run", help="Show what would be removed, and change nothing.")
     ] = False,
     yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
     lake: LakeOption = DEFAULT_LAKE,
 ) -> None:
-    """Take a source file, an asset or a span of time out of the lake, with its results."""
+    """Remove a source file, an asset or a time span from the lake, together with its results."""
     from rainlake.run.remove import job
 
     def ask(lines: list[str]) -> bool:
         print("This would remove:" if dry_run else "This removes:", *lines, sep="\n  ")
-        return not dry_run and (yes or confirm("It cannot be undone. Go on?", abort=True, err=True))
+        return not dry_run and (
+            yes or confirm("This cannot be undone. Continue?", abort=True, err=True)
+        )
 
     summary = job.remove(open_store(lake), asset, source, (since, until), ask)
     print(summary)

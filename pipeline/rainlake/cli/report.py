@@ -10,7 +10,9 @@ from rainlake.facade import Lake
 
 
 def _patterns(kind: str) -> Any:
-    return Option(metavar="PATTERN", help=f"Only {kind} that match. May be repeated.")
+    return Option(
+        metavar="PATTERN", help=f"Include only the {kind} that match this pattern. May be repeated."
+    )
 
 
 def report(
@@ -19,10 +21,14 @@ def report(
     channel: Annotated[list[str] | None, _patterns("channels")] = None,
     tag: Annotated[
         list[str] | None,
-        Option(metavar="KEY=VALUE", help="Only assets with this tag. May be repeated."),
+        Option(metavar="KEY=VALUE", help="Include only the assets with this tag. May be repeated."),
     ] = None,
-    since: Annotated[str | None, Option(metavar="DATE", help="The first UTC day.")] = None,
-    until: Annotated[str | None, Option(metavar="DATE", help="The day after the last.")] = None,
+    since: Annotated[
+        str | None, Option(metavar="DATE", help="The first UTC day to include.")
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="DATE", help="The first UTC day that is no longer included.")
+    ] = None,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
 ) -> None:

@@ -22,7 +22,7 @@ _RUN_HOURS = 25
 def status(
     lake: LakeOption = DEFAULT_LAKE, config: ConfigOption = None, form: FormatOption = "table"
 ) -> None:
-    """Show each asset's freshness, its counted, pending and failed partitions, and its size."""
+    """Show for each asset the age of its data, its counted, pending and failed days, and its size."""
     from rainlake.cli.output import print_frame
 
     opened = Lake(lake, config=config)
@@ -33,7 +33,11 @@ def status(
 
 def check(
     prometheus: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write every check there, for Prometheus.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Also write all checks to this file, in the Prometheus text format.",
+        ),
     ] = None,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
@@ -50,7 +54,7 @@ def check(
         raise UsageError(f"There is nothing to check in {lake}. Is that the right --lake?")
     checks = opened.sql("from limit_checks")
     if checks.is_empty():
-        log.warning("Nothing is checked, as no channel has a curve or a limit in the config.")
+        log.warning("Nothing is checked, because no channel has a curve or a limit in the config.")
     checks = checks.vstack(_uncounted(Lake(lake), checks.schema))
     if prometheus:
         write(open_store(prometheus.parent), prometheus.name, metrics(checks.rows()).encode())
@@ -71,13 +75,16 @@ def _uncounted(lake: Lake, schema: "pl.Schema") -> "pl.DataFrame":
     try:
         waiting = lake.status().filter(pl.col("pending") > 0)["asset"].to_list()
     except RainlakeError as error:  # the signals may be out of reach from here
-        log.warning("Files that wait for a run cannot be checked. %s", error)
+        log.warning("The check for files that are not yet counted failed. %s", error)
         waiting = []
     rows = []
     if waiting:
         log.warning("New data of %s is not counted yet. Use `rainlake run`.", some_of(waiting))
         hours = lake.sql("select epoch(now() - max(started)) / 3600 from runs").item() or 0
-        why = "Signal files wait for a run, and none has come for a day. Check the schedule."
+        why = (
+            "There are signal files that are not yet counted, and there has been no run for a "
+            "day. Check the schedule."
+        )
         late = waiting if hours > _RUN_HOURS else []
         rows = [
             (each, None, "hours since the last run", hours, _RUN_HOURS, True, why, None)

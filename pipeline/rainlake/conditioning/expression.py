@@ -55,7 +55,9 @@ class Expression:
         self.readings: list[Reading] = []
         self._uses = 0  # of channels, with repeats
         if len(text) > MAX_LENGTH:
-            raise UsageError(f"an expression may have {MAX_LENGTH} characters, not {len(text)}")
+            raise UsageError(
+                f"an expression may have at most {MAX_LENGTH} characters, not {len(text)}"
+            )
         # Backslashes are common in channel names, and line breaks in long formulas.
         self._text = " ".join(text.strip().replace("\\", "\\\\").splitlines())
         try:
@@ -63,10 +65,14 @@ class Expression:
             if self.readings:  # so that a wrong table or constant fails here, and not in a run
                 self(dict.fromkeys(self.readings, np.empty(0)))
         except SyntaxError as error:
-            hint = "Put a channel's name in quotes if it has blanks or signs."
+            hint = (
+                "Put a channel's name in quotes if the name contains spaces or special characters."
+            )
             raise UsageError(f"cannot read {text!r}: {error.msg}. {hint}") from None
         except (RecursionError, MemoryError, OverflowError):
-            raise UsageError("the expression is too large. Split it into channels") from None
+            raise UsageError(
+                "the expression is too large. Split it into several derived channels"
+            ) from None
         if not self.inputs:
             raise UsageError(f"{text!r} uses no channel")
 

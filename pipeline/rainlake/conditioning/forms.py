@@ -409,7 +409,7 @@ def _floats(values: ArrayLike) -> NDArray:
     try:
         return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
     except (TypeError, ValueError) as error:
-        raise UsageError(f"this takes numbers: {error}") from None
+        raise UsageError(f"the arguments must be numbers: {error}") from None
 
 
 def _table(name: str, values: Numbers) -> NDArray:

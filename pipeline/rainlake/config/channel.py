@@ -67,7 +67,7 @@ class Conditioning(Parameters):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.valid_range and self.valid_range[0] >= self.valid_range[1]:
-            raise ValueError("valid_range is [lowest, highest], in this order")
+            raise ValueError("valid_range must be [lowest, highest], in this order")
         return self
 
 

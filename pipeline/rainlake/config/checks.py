@@ -7,7 +7,7 @@ from rainlake.config.patterns import matches
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError, nearest
 
-_LATER = "If its data is still to come, add optional = true to it."
+_LATER = "If the data will arrive later, add optional = true to this entry."
 
 
 def check_patterns(config: Config, channels: Iterable[tuple[str, str]]) -> None:
@@ -22,7 +22,8 @@ def check_patterns(config: Config, channels: Iterable[tuple[str, str]]) -> None:
             lacking = min(each.formula.inputs - names or each.formula.inputs)
             raise UsageError(
                 f"{config.name}: {each.name!r} needs the channel {lacking!r} in the assets "
-                f"{each.assets!r}, beside its other inputs. {nearest(lacking, names)} {_LATER}"
+                f"{each.assets!r}, together with its other inputs. {nearest(lacking, names)} "
+                f"{_LATER}"
             )
 
     for place, own, geometry, _ in config.directions:

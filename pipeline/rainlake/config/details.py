@@ -29,7 +29,9 @@ class Overrides(NamedTuple):
             **{key: getattr(gauge.assessment, key) for key in given} | self.assessment
         )
         if assessment.curve is None:
-            raise UsageError("neither it nor its gauge has a curve. Give it one")
+            raise UsageError(
+                "neither this detail nor its gauge has a curve. Add a curve to one of them"
+            )
         # An inspection of the gauge's own place says nothing about this one.
         usual = (
             gauge.reliability.model_dump(exclude={"clean_inspections"}) if gauge.reliability else {}
@@ -84,7 +86,10 @@ def parse_details(
 ) -> list[Detail]:
     """An entry that names a file stands for its rows, which loading the config has added."""
     if not has_rows and any("file" in each for each in entries):
-        raise UsageError("its details are in a spreadsheet, which only --config reads. Give that.")
+        raise UsageError(
+            "the details are in a spreadsheet, which is read only if the config is given with "
+            "--config. Add that option."
+        )
     numbered = enumerate(entries, start=1)
     return [_parse(each, number, curves) for number, each in numbered if "file" not in each]
 
@@ -97,7 +102,7 @@ def _parse(entry: Mapping[str, Any], number: int, curves: Mapping[str, Curve]) -
             raise UsageError(f"unknown key {key!r}. {nearest(key, KEYS)}")
         for key, example in {"name": "flange weld", "match": "*/strain_1"}.items():
             if not (isinstance(entry.get(key), str) and entry[key]):
-                raise UsageError(f'it needs a {key}, such as {key} = "{example}".')
+                raise UsageError(f'this entry needs a {key}, such as {key} = "{example}".')
         overrides = parse_overrides(entry, curves)
     except UsageError as error:
         raise UsageError(f"{place}: {error}") from None

@@ -61,7 +61,10 @@ class DirectionEntry(NamedTuple):
         for key in DamageKeys.model_fields.keys() - unsuited - self.overrides.assessment.keys():
             if any(getattr(g.assessment, key) != getattr(first.assessment, key) for g in gauges):
                 advice = ", and correct single gauges with a period's gain" * (key == "scale")
-                raise UsageError(f"its gauges differ in {key}. Give it its own {key}{advice}")
+                raise UsageError(
+                    f"the gauges of this entry differ in {key}. Give the entry its own "
+                    f"{key}{advice}"
+                )
         kept = {
             key: getattr(first.assessment, key)
             for key in first.assessment.model_fields_set - unsuited

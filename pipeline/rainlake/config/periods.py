@@ -64,7 +64,9 @@ class Period(Parameters):
         if self.since >= self.until:
             raise ValueError("until is not included, so it must be after since")
         if not (changes or self.exclude or self.split):
-            raise ValueError("say what to do: exclude, gain, shift, split or rename")
+            raise ValueError(
+                "a period needs at least one of these keys: exclude, gain, shift, split or rename"
+            )
         if self.exclude and changes:
             raise ValueError(f"excluded samples cannot have a {changes[0]}. Use two periods")
         if self.gain == 0:

@@ -52,7 +52,9 @@ class ReadOptions(Parameters):
         try:
             ZoneInfo(name or "UTC")
         except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f"there is no time zone {name!r}. Try one like Europe/Oslo") from None
+            raise ValueError(
+                f"there is no time zone {name!r}. Use a name such as Europe/Oslo"
+            ) from None
         return name
 
     def overridden(self, options: dict[str, Any]) -> Self:

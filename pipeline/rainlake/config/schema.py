@@ -106,7 +106,7 @@ class Config:
             for number, rule in enumerate(self.rules, start=1):
                 self._check_rule(rule, f"[[channels]] no. {number}")
         except tomllib.TOMLDecodeError as error:
-            hint = 'Text needs "straight quotes", and numbers a decimal point.'
+            hint = 'Text needs "straight quotes", and numbers need a decimal point.'
             raise UsageError(f"{name} is not valid TOML: {error}. {hint}") from None
         except RecursionError:
             raise UsageError(f"{name} nests arrays or tables too deeply. Flatten them.") from None
@@ -284,7 +284,7 @@ class Config:
                 if key not in RULE_KEYS:
                     raise UsageError(f"unknown key {key!r}. {nearest(key, RULE_KEYS)}")
             if not isinstance(rule.get("match"), str):
-                raise UsageError('it needs a pattern, such as match = "*/strain_*".')
+                raise UsageError('this rule needs a pattern, such as match = "*/strain_*".')
             if "since" in rule:
                 _check_since(rule)
             for section in rule.keys() & SECTIONS:
@@ -321,11 +321,11 @@ def _has_begun(since: date | None, day: str | None) -> bool:
 
 def _check_since(rule: dict[str, Any]) -> None:
     if type(rule["since"]) is not date:
-        raise UsageError("since is a UTC day without quotes, such as since = 2026-03-04.")
+        raise UsageError("since must be a UTC day without quotes, such as since = 2026-03-04.")
     for key in sorted(rule.keys() - {"match", "optional", "since", *Conditioning.model_fields}):
         raise UsageError(
-            f"{key} applies to the whole history, so it cannot stand beside `since`. "
-            "Put it in a rule of its own."
+            f"{key} applies to the whole history, so it cannot be in the same rule as `since`. "
+            "Put it in a separate rule."
         )
 
 

@@ -132,7 +132,9 @@ class RainflowCounter:
             [10.0]
         """
         if state.get("version") != _STATE_VERSION:
-            raise UsageError("This is not a counter's state, or it is from a newer Rainlake.")
+            raise UsageError(
+                "This is not a counter's state, or it was saved by a newer version of Rainlake."
+            )
         counter = cls(residue=state["residue"], gate=state["gate"], missing=state["missing"])
         counter._samples, counter._float32 = state["samples"], state["float32"]
         counter._residue.held = _from_lists(*state["settled"])

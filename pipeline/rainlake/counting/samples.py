@@ -17,7 +17,9 @@ def as_samples(x: Any) -> NDArray:
     if type(x) is not np.ndarray:
         x = _to_numpy(x)
     if x.ndim != 1:
-        raise DataError(f"A history has one dimension, not the shape {x.shape}. Pass one channel.")
+        raise DataError(
+            f"A history must have one dimension, not the shape {x.shape}. Pass one channel."
+        )
     if x.dtype not in _FLOATS:
         x = _widen(x)
     return read_only(x if x.flags.carray else np.require(x, requirements=("C", "A")))
@@ -53,8 +55,8 @@ def _widen(x: NDArray) -> NDArray:
     if x.dtype.kind in "iu" and len(x) and max(int(x.max()), -int(x.min())) > _EXACT_INTEGERS:
         raise DataError("Integers beyond ±2^53 lose digits as floats. Subtract an offset first.")
     if x.dtype.kind not in "iufbO":
-        raise DataError(f"A history holds real numbers, not {x.dtype}. Convert it first.")
+        raise DataError(f"A history must hold real numbers, not {x.dtype}. Convert it first.")
     try:
         return x.astype(np.float32 if x.dtype.kind == "f" and x.itemsize <= 4 else np.float64)
     except (TypeError, ValueError) as error:
-        raise DataError(f"A history holds real numbers: {error}.") from None
+        raise DataError(f"A history must hold real numbers: {error}.") from None

@@ -32,7 +32,7 @@ class AssetPattern:
 def _fault(pattern: str) -> str | None:
     before, _, after = pattern.partition(_ASSET)
     if pattern.count(_ASSET) != 1:
-        return "must hold {asset} exactly once"
+        return "must contain {asset} exactly once"
     if re.search("[{}]", before + after):
         return "has braces other than {asset}. Use * for the parts that vary"
     if re.search(r"[^/]\*\*|\*\*(?!/)", pattern):
@@ -42,5 +42,5 @@ def _fault(pattern: str) -> str | None:
     if {"..", "~"} & set(pattern.split("/")):
         return "has .. or ~, but only the end of a path is matched. Leave that part out"
     if "**" in after and not re.search(r"[^*?/]", before.rpartition("**")[2] + after.split("/")[0]):
-        return "fits any folder on the path. Name the folder that holds the assets"
+        return "matches any folder on the path. Name the folder that holds the assets"
     return None

@@ -71,7 +71,7 @@ def ingest_options(
     read: ReadOptions, start: str | datetime | None, rate: float | None, replace: bool = False
 ) -> IngestOptions:
     if rate is not None and not (0 < rate <= 1e9 and math.isfinite(rate)):
-        raise UsageError(f"--rate is in samples a second, above 0 and up to 1e9, not {rate:g}.")
+        raise UsageError(f"--rate is in Hz and must be above 0 and at most 1e9, not {rate:g}.")
     return IngestOptions(
         read, None if start is None else parse_start(start, read.timezone), rate, replace
     )
@@ -118,7 +118,7 @@ def ingest(
                     log.warning("%s", mixed)
     if asset is None and asset_pattern is None and len(summary.assets) > 1:
         log.warning(
-            "The files went to %s. --asset NAME makes them one history.",
+            "The files went to %s. To join them into one history, give --asset NAME.",
             plural(len(summary.assets), "asset"),
         )
     return summary

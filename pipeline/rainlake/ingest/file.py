@@ -35,8 +35,8 @@ from rainlake.wording import plural
 
 _SETTLE_SECONDS = 600
 _READ_OTHERWISE = (
-    "an older Rainlake read this file in another way, which was probably wrong. "
-    "`rainlake inspect` shows how it is read now"
+    "an older Rainlake read this file differently, and probably wrongly. `rainlake inspect` "
+    "shows how the file is read now"
 )
 
 
@@ -87,7 +87,8 @@ class FileIngest:
             same_file, head, has_clock(first)
         ):
             self.note(
-                "Its rows were replaced or removed, and stay out. --replace takes them again."
+                "The rows of this file were replaced or removed earlier, so they are skipped. "
+                "Use --replace to ingest them again."
             )
             return 0
         same_file, own = _counting(same_file), _counting(same_path)
@@ -172,10 +173,13 @@ class FileIngest:
             is_placed = receipt.start is not None and self.options.start is not None
             if not is_placed and (corrected := corrected_by(receipt, own)):
                 self._refuse(
-                    f"it is another version of the rows that began at {_began(corrected[0])}"
+                    f"the file is another version of the rows that began at {_began(corrected[0])}"
                 )
             if own and receipt.start is not None:
-                self.note("Earlier rows from this path stay. If it corrects them, use --replace.")
+                self.note(
+                    "Earlier rows from this path stay in the lake. If this file corrects them, "
+                    "use --replace."
+                )
             return []
         replaced = _distinct(replaced + corrected_by(receipt, own))
         if not replaced and not own:  # it was moved. Any name may stand for other days too
@@ -184,17 +188,19 @@ class FileIngest:
             replaced = corrected_by(receipt, moved) or same_but_for_zone(receipt, others)
         if own and not replaced:
             raise DataError(
-                f"{self.path}: {len(own)} recordings came from this name, and it is not clear "
-                "which one to replace. Take the wrong one out with `rainlake remove --since`."
+                f"{self.path}: {len(own)} recordings came from files with this name, and it is "
+                "not clear which one to replace. Remove the wrong one with `rainlake remove "
+                "--since`."
             )
         for each in replaced:
-            self.note(f"It replaces the rows that began at {_began(each)}.")
+            self.note(f"The file replaces the rows that began at {_began(each)}.")
         if not replaced:
             self.note("Nothing came from this file before, so nothing is replaced.")
         if others := [each for each in own if each not in replaced]:
             count = plural(len(others), "other recording")
             self.note(
-                f"This name has {count}, still counted. The last began at {_began(others[-1])}."
+                f"This file name has {count}, still counted. The last one began at "
+                f"{_began(others[-1])}."
             )
         return replaced
 
@@ -203,7 +209,10 @@ class FileIngest:
         if old := {path for each in replaced for path in each.files}:
             lake, asset, intake = self.lake, self.target.asset, self.target.intake
             intake.withdraw(old)
-            why = f"{self.path}: replacing its rows was cut short. Use --replace again."
+            why = (
+                f"{self.path}: replacing the rows of this file was interrupted. Use --replace "
+                "again."
+            )
             intake.refused[str(self.path.resolve())] = why
             intake.save(lake, asset)
             for path in old - take_out(lake, asset, old):
@@ -226,12 +235,17 @@ class FileIngest:
         ):
             self._refuse(_READ_OTHERWISE)
         if own := [each for each in alike if each.source == self.source]:
-            why = "rows that were ingested from it have since changed"
+            why = "rows that were ingested from this file have since changed"
             self._refuse(why if own[-1].reading == READING else f"{why}, or {_READ_OTHERWISE}")
         if same_file and (clock or start is None):
-            self._refuse(f"it was ingested before, as {same_file[0].name}, with other options")
+            self._refuse(
+                f"the file was ingested before, as {same_file[0].name}, with other options"
+            )
         if same_file:
-            self.note("It was ingested before at another --start, and now stands twice.")
+            self.note(
+                "The file was ingested before with another --start, so its rows are now in the "
+                "lake twice."
+            )
         return None
 
     def _refuse_other_reading(
@@ -269,29 +283,38 @@ class FileIngest:
             if self.options.replace:
                 removal.spared += files
             elif len(receipt.files) == 0:
-                self.note("Its rows in a span that was removed stay out. --replace takes them.")
+                self.note(
+                    "Rows in a time span that was removed earlier are skipped. Use --replace to "
+                    "ingest them."
+                )
 
     def _refuse(self, why: str) -> None:
         raise DataError(
-            f"{self.path}: {why}. The old rows still count. Use --replace to replace them."
+            f"{self.path}: {why}. The old rows are still counted. Use --replace to replace them."
         )
 
     def _placement(self, first: Block, replaced: Receipt | None) -> tuple[int | None, float | None]:
         start, rate = self.options.start, self.options.rate
         if first.times is not None and rate is not None:
-            self.note("It has its own time steps, so --rate is not used.")
+            self.note("The file has its own time steps, so --rate is not used.")
         if has_clock(first):
             if start is not None:
-                self.note("It has its own clock, so --start is not used.")
+                self.note("The file has its own dates, so --start is not used.")
             return None, None
         if first.times is not None:
             rate = None
         elif rate is None:
             rate = timeline.DEFAULT_RATE
-            self.note(f"It has no time column, so it is taken at {rate:g} Hz. --rate sets that.")
+            self.note(
+                f"The file has no time column, so a sample rate of {rate:g} Hz is assumed. Use "
+                "--rate to change it."
+            )
         if start is None:
             start, why = self._free_start(first, rate, replaced)
-            self.note(f"It has no clock, so it starts {why}{time_text(start)}. --start sets that.")
+            self.note(
+                f"The file has no dates, so it starts {why}{time_text(start)}. Use --start to "
+                "change that."
+            )
         return start, rate
 
     def _free_start(
@@ -337,7 +360,7 @@ class FileIngest:
                     )
                 row, start = content.rows - len(new), receipt.start
                 if start is None and not has_clock(new):
-                    raise DataError(f"{self.path}: only some of its channels have a clock.")
+                    raise DataError(f"{self.path}: only some of the file's channels have dates.")
                 times = timeline.times_of(new, row, start or 0, receipt.rate or 1.0)
                 if new.stamps is not None and key in taken and row == known:
                     times = _after_stored(times, new.stamps, taken[key].last_time)
@@ -374,7 +397,10 @@ class FileIngest:
             if any(channel in group.channels for group in each.groups.values())
         ]
         if self.options.replace and set(others) - {self.path.name}:
-            self.note(f"Other files gave {channel!r} plain numbers. Replace each of them too.")
+            self.note(
+                f"Other files stored {channel!r} as plain numbers, not as states. Replace each of "
+                "those files too."
+            )
         return bool(others) and not self.options.replace
 
     def _refuse_overlap(self, receipt: Receipt, own: list[Receipt]) -> None:

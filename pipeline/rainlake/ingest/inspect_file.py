@@ -88,9 +88,9 @@ def inspect_file(path: Path, options: ReadOptions) -> Inspection:
             has = (
                 "no times, so ingest needs --start and --rate"
                 if block.times is None
-                else "no clock, so ingest needs --start"
+                else "no dates, so ingest needs --start"
             )
-            notes.append(f"It has {has}, or uses its defaults.")
+            notes.append(f"The file has {has}, or uses its defaults.")
         for name, values in block.channels.items():
             channel = channels.setdefault(name, _Channel(block.units.get(name)))
             channel.add(values, block.times)

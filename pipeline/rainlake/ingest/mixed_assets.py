@@ -47,8 +47,8 @@ def refuse_mixture(
     for a, b in combinations(heads, 2):
         if _disagree(heads[a], heads[b]):
             raise UsageError(
-                f"{a} and {b} hold the same channels with other values at the same times, so they "
-                f"cannot both be asset {asset!r}. Nothing was ingested. If they are several "
+                f"{a} and {b} hold the same channels with different values at the same times, so "
+                f"they cannot both be asset {asset!r}. Nothing was ingested. If they are several "
                 f'assets, give --asset-pattern "{_pattern(a, b, files)}". If not, give --asset.'
             )
 
@@ -74,9 +74,9 @@ def mixture_warning(
 
     def warning(a: Path, b: Path, evidence: str) -> str:
         return (
-            f"{a} and {b} hold the same channels {evidence}, and both went to asset {asset!r}. "
-            "If they are several assets, take that one out with `rainlake remove`, and ingest "
-            f'with --asset-pattern "{_pattern(a, b, files)}". If not, give --asset.'
+            f"{a} and {b} hold the same channels {evidence}, and both went to asset {asset!r}. If "
+            "they are several assets, remove that asset with `rainlake remove`, and ingest with "
+            f'--asset-pattern "{_pattern(a, b, files)}". If not, give --asset.'
         )
 
     pairs = (pair for spans in timed.values() for pair in _simultaneous(spans))

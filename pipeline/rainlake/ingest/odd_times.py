@@ -33,5 +33,5 @@ class OddTimes:
                 "A row" if block.lines is None else f"The row in {block.place} {block.lines[row]}"
             )
             why = "in the future" if ticks[row] > tomorrow else "over a year from most others"
-            self._note(f"{where} lies {why}, at {time_text(ticks[row])}. Check its clock.")
+            self._note(f"{where} lies {why}, at {time_text(ticks[row])}. Check the logger's clock.")
             self._is_told = True

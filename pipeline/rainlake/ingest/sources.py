@@ -53,12 +53,12 @@ def _by_pattern(files: Iterable[Path], pattern: AssetPattern) -> tuple[dict[Path
     assets = {file: pattern.asset_of(file) for file in files}
     if assets and not any(assets.values()):
         raise UsageError(
-            f"No file matches --asset-pattern {pattern.text!r}. It must fit the end of a path "
-            f"such as {next(iter(assets))}, with the file's name."
+            f"No file matches --asset-pattern {pattern.text!r}. The pattern must match the end of "
+            f"a path such as {next(iter(assets))}, including the file's name."
         )
     unmatched = [
-        f"{file}: it does not match --asset-pattern {pattern.text!r}, so it has no asset. "
-        "Widen the pattern, or ingest the file with --asset."
+        f"{file}: the path does not match --asset-pattern {pattern.text!r}, so the file has no "
+        "asset. Widen the pattern, or ingest the file with --asset."
         for file, name in assets.items()
         if not name
     ]

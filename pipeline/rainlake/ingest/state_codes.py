@@ -32,14 +32,15 @@ class StateCodes:
         if name not in block.labels:
             if name in self.labels and not np.isnan(values).all():
                 raise DataError(
-                    f"{name!r} is a state channel of this asset, so its numbers would pass for "
-                    f'other states. Give --state "{name}".'
+                    f"{name!r} is a state channel of this asset, so its numbers would be mistaken "
+                    f'for other states. Give --state "{name}".'
                 )
             return values
         if name not in self.labels and self._has_numbers(name):
             raise DataError(
-                f"{name!r} was ingested without --state before, and those numbers would pass for "
-                "states. Ingest all of its files again with --state and --replace."
+                f"{name!r} was ingested without --state before, and those numbers would be "
+                "mistaken for states. Ingest all files with this channel again with --state and "
+                "--replace."
             )
         labels = self.labels.setdefault(name, [])
         labels += [label for label in block.labels[name] if label not in labels]

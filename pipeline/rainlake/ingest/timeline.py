@@ -27,7 +27,7 @@ def parse_start(start: str | datetime, timezone: str | None) -> int:
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=ZoneInfo(timezone or "UTC"))
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise UsageError(f"The clocks change at {start}. Give its offset too, as in +01:00.")
+            raise UsageError(f"The clocks change at {start}. Add the UTC offset, as in +01:00.")
     if not 1700 <= moment.year <= 2200:
         raise UsageError(f"--start must lie in the years 1700 to 2200, not in {moment.year}.")
     return to_nanoseconds(moment)
@@ -50,7 +50,7 @@ def times_of(block: Block, row: int, start: int, rate: float) -> NDArray:
     else:
         elapsed = block.times.view(np.int64)
     if start + float(elapsed.max()) >= 9e18:
-        raise DataError("its times run past the year 2255. Check --start and --rate.")
+        raise DataError("the file's times run past the year 2255. Check --start and --rate.")
     return start + elapsed.astype(np.int64, copy=False)
 
 

@@ -96,8 +96,8 @@ def _check_asset(
         if key in folders:
             return
     raise UsageError(
-        f"The Delta table {url} is not partitioned by {layout.asset_partition!r}, and lies in no "
-        f"{layout.asset_partition}=NAME folder below --signals. Partition or move it, or set "
+        f"The Delta table {url} is not partitioned by {layout.asset_partition!r}, and is not in "
+        f"any {layout.asset_partition}=NAME folder below --signals. Partition or move it, or set "
         "asset_partition under [signals] in the config."
     )
 

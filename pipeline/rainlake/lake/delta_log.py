@@ -67,8 +67,8 @@ def read_snapshot(store: Store, folder: str, url: str) -> Snapshot:
         raise _unsupported(url, reason)
     reason = reason.replace(copy, url)
     raise DataError(
-        f"The log of the Delta table {url} is damaged ({reason}). If a writer was at work on it, "
-        f"run again. Otherwise restore {DELTA_LOG} from a backup."
+        f"The log of the Delta table {url} is damaged ({reason}). If another program was writing "
+        f"to the table, run again. Otherwise restore {DELTA_LOG} from a backup."
     )
 
 

@@ -14,11 +14,13 @@ FORMAT_VERSION = 2
 def read_info(store: Store) -> dict[str, Any]:
     """Empty where there is no lake yet. Refuses a lake that this version would misread."""
     if "asset" in paths.partition_values(f"{store.url}/"):
-        raise UsageError(f"A lake cannot lie in an asset= folder, as {store.url} does.")
+        raise UsageError(f"A lake cannot be inside an asset= folder, but {store.url} is.")
     try:
         data = store.read(paths.INFO)
     except NotADirectoryError:
-        raise UsageError(f"{store.url} is a file, and a lake is a folder. Check --lake.") from None
+        raise UsageError(
+            f"{store.url} is a file, but a lake must be a folder. Check --lake."
+        ) from None
     if data is None:
         return {}
     try:
@@ -58,7 +60,9 @@ def signals_in_place(lake: Store, given: Store | None) -> Store | None:
     if given is None or given.url == f"{lake.url}/{paths.SIGNALS}":
         return None
     if f"{lake.url}/".startswith(f"{given.url}/"):
-        raise UsageError(f"The lake must lie outside the signals in {given.url}. Move --lake.")
+        raise UsageError(
+            f"The lake must be outside the folder of signals {given.url}. Choose another --lake."
+        )
     if "://" not in given.url and not os.path.isdir(given.url):
         raise UsageError(f"There is no folder of signals {given.url}. Give it with --signals.")
     return given

@@ -67,8 +67,8 @@ class Samples:
                     parts.append(part)
                     if (size := size + part.size) > most:
                         raise UsageError(
-                            f"That span holds over {MOST_SAMPLES:,} samples, which is the limit "
-                            "of samples(). Choose a shorter one."
+                            f"That time span holds over {MOST_SAMPLES:,} samples, which is the "
+                            "limit of samples(). Choose a shorter one."
                         )
             except Unsorted as found:
                 unsorted |= set(found.args)

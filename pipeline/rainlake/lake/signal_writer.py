@@ -28,8 +28,8 @@ def check_day_count(days: int) -> None:
     """Each day costs files of its own, so a wrong time unit would keep a job busy for hours."""
     if days > MOST_DAYS:
         raise TooManyDays(
-            f"its rows lie on over {MOST_DAYS:,} days (55 years), which is the limit for one file. "
-            "Check the unit of its times, or use `rainlake count`."
+            f"the file's rows cover over {MOST_DAYS:,} days (55 years), which is the limit for "
+            "one file. Check the unit of its times, or use `rainlake count`."
         )
 
 

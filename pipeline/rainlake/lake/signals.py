@@ -109,7 +109,7 @@ class Signals:
                 elif asset:
                     others.append(start + path)
         if others:
-            message = "%d files are not .parquet and were passed over, such as %s."
+            message = "%d files are not .parquet and were skipped, such as %s."
             log.warning(message, len(others), min(others))
         return assets
 

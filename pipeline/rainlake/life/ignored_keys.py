@@ -23,8 +23,8 @@ _INSTEAD: dict[str, dict[str, str]] = {
         **dict.fromkeys(["load_factor", "strength_factor"], _IN_SCALE),
         "stress_concentration": "set kt or kf in that section",
         "sigma_f": "set sigma_f in that section",
-        "ultimate_strength": "its strength is sigma_f in that section",
-        "yield_strength": "it yields by cyclic_k and cyclic_n",
+        "ultimate_strength": "that model takes its strength from sigma_f in that section",
+        "yield_strength": "that model describes yielding with cyclic_k and cyclic_n",
         "prior_damage": "subtract it from limits.max_damage",
     },
     "crack": {
@@ -35,8 +35,8 @@ _INSTEAD: dict[str, dict[str, str]] = {
         "surface_factor": "include the effect in c or initial_size",
         "compression_helps": "set compression in that section",
         "walker_gamma": 'set law = "walker" and walker_gamma in that section',
-        "ultimate_strength": "it fails by toughness",
-        "yield_strength": "an interaction has its own yield_strength in that section",
+        "ultimate_strength": "that model uses toughness as its failure criterion",
+        "yield_strength": "an interaction model has its own yield_strength in that section",
         "prior_damage": "set initial_size to the size of the crack when monitoring began",
         "design_life_years": "set limits.min_years_to_critical",
         "required_fatigue_safety": "set inspection_safety_factor in that section",
@@ -59,6 +59,8 @@ def ignored_keys(assessment: AssessmentKeys, section: str, own: Mapping[str, Any
     for key, value in assessment.model_dump(exclude_defaults=True).items():
         repeated = value in map(own.get, _OWN_NAMES.get(key, (key,)))
         if key not in _USED.get(section, _SIGNAL) and not repeated:
-            advice = _INSTEAD.get(section, {}).get(key, "only for the S-N damage and its checks")
+            advice = _INSTEAD.get(section, {}).get(
+                key, "used only for the S-N damage and its checks"
+            )
             groups[advice].append(key)
     return "; ".join(f"{', '.join(keys)} ({advice})" for advice, keys in groups.items())

@@ -70,6 +70,7 @@ def read_settled(
         )
     if sources.config not in (None, config_digest(lake.read(paths.CONFIG) or b"")):
         sources.warnings.append(
-            "No run has completed with the latest config, so results may follow an older one."
+            "No run has completed with the latest config, so the results may be based on an "
+            "older config."
         )
     return result, sources.warnings

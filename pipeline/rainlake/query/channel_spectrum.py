@@ -20,7 +20,9 @@ def channel_spectrum(ask: Ask, config: Config, asset: str, channel: str) -> Spec
     _check_names(known, asset, channel)
     points = ask(_REVERSALS, [asset, channel])
     if len(points) < 2:
-        raise DataError(f"{asset}/{channel} has no reversals: it is dead, or was not counted.")
+        raise DataError(
+            f"{asset}/{channel} has no reversals: the signal is dead, or was not counted."
+        )
     # A row without a value after each stretch keeps the splits.
     splits = points.unique("stretch", keep="last").with_columns(value=None)
     history = pl.concat([points, splits], how="vertical_relaxed").sort(

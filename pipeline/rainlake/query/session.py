@@ -111,8 +111,8 @@ class Session:
         keys = [(kind, word) for word in sorted(words) for kind in ("view", "macro")]
         if self._models_outdated and any(e.name == "internal.models" for e in self._needed(keys)):
             raise UsageError(
-                "This config changes a strain-life or crack model, which a query cannot replay. "
-                "Use `rainlake run --config`."
+                "This config changes a strain-life or crack model, which a query cannot compute "
+                "again. Use `rainlake run --config`."
             )
         self._create(keys)
         table = self.connection.sql(query, params=parameters)

@@ -75,6 +75,6 @@ def _macros_of(rollup: str) -> list[str]:
 
 def _refuse(config: Config, change: str) -> None:
     raise UsageError(
-        f"{config.name} changes {change}, and that needs a recount, which a query cannot do. "
-        "Keep what the lake's config.toml says, or use `rainlake run --config`."
+        f"{config.name} changes {change}, and that needs a recount, which a query cannot do. Keep "
+        "the settings of the lake's config.toml, or use `rainlake run --config`."
     )

@@ -26,7 +26,7 @@ class BinaryFile:
 
     def take(self, size: int) -> bytes:
         if size < 0:
-            raise damaged("its header states a negative size")
+            raise damaged("the file's header states a negative size")
         self.must_reach(self.position + size)
         return self._file.read(size)
 
@@ -40,28 +40,32 @@ class BinaryFile:
 
     def must_reach(self, end: int) -> None:
         if end > self.size:
-            raise damaged(f"it holds {self.size:,} bytes where its header calls for {end:,}")
+            raise damaged(f"the file holds {self.size:,} bytes, but its header calls for {end:,}")
 
     def must_end_at(self, end: int, note: Note) -> None:
         self.must_reach(end)
         if end < self.size:
-            note(f"Left out after the data that it declares: {plural(self.size - end, 'byte')}.")
+            note(
+                "Left out because it follows the data that the header declares: "
+                f"{plural(self.size - end, 'byte')}."
+            )
 
 
 def damaged(why: str) -> DataError:
-    return DataError(f"it is cut short or damaged: {why}. Copy or export it again.")
+    return DataError(f"the file is cut short or damaged: {why}. Copy or export it again.")
 
 
 def check_width(channels: int) -> None:
     if channels > MAX_COLUMNS:
         raise DataError(
-            f"it has {channels:,} channels, and the limit is {MAX_COLUMNS:,}. Export fewer."
+            f"the file has {channels:,} channels, and the limit is {MAX_COLUMNS:,}. Export fewer "
+            "channels."
         )
 
 
 def check_shape(rows: int, channels: int) -> None:
     if rows < 0 or channels < 1:
-        raise damaged(f"its header states {rows:,} rows of {channels:,} channels")
+        raise damaged(f"the file's header states {rows:,} rows of {channels:,} channels")
     check_width(channels)
 
 

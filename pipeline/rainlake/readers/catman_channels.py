@@ -127,7 +127,7 @@ def groups(channels: Sequence[Channel], source: Source) -> list[Group]:
         found.setdefault(key, {})[index] = name
     used = {time for time, *_ in found}
     if spare := [channels[index].name for index in clocks if index not in used]:
-        source.note(f"Further time channels are left out: {listing(spare)}.")
+        source.note(f"Additional time channels are left out: {listing(spare)}.")
     timed = {key: each for key, each in found.items() if key[0] is not None or key[2]}
     if timed and len(timed) < len(found) and not times_are_unwanted(source):
         lost = [name for key in found if key not in timed for name in found[key].values()]
@@ -135,7 +135,9 @@ def groups(channels: Sequence[Channel], source: Source) -> list[Group]:
         found = timed
     dated = all(start for _, start, *_ in found)
     if not dated and any(start for _, start, *_ in found):
-        source.note("Only some of its channels have a start, so all times are elapsed.")
+        source.note(
+            "Only some of the channels have a start time, so all times are read as elapsed time."
+        )
     return [
         Group(channels, members, time, start if dated else None, source)
         for (time, start, *_), members in found.items()

@@ -24,7 +24,7 @@ def distinct(names: Sequence[str], note: Note, groups: Sequence[str] | None = No
     if len(set(result)) < len(result):  # a new name has met one of the file's own
         return distinct(result, note)
     if renamed := [new for old, new in zip(names, result, strict=True) if old != new]:
-        note(f"Channels that share a name are told apart as {listing(renamed)}.")
+        note(f"Channels that share a name are renamed to {listing(renamed)}.")
     return result
 
 
@@ -39,7 +39,7 @@ def names_a_counter(name: str) -> bool:
 
 def note_left_out(names: Sequence[str], note: Note, advice: str = "") -> None:
     if names:
-        note(f"Left out as text, arrays, counters or keys: {listing(names)}.{advice}")
+        note(f"Left out because they are text, arrays, counters or keys: {listing(names)}.{advice}")
 
 
 def listing(names: Iterable[object]) -> str:

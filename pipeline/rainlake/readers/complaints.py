@@ -24,4 +24,4 @@ def refusing_complaints(loggers: list[str], pattern: str) -> Iterator[None]:
         yield
     for message in messages:
         if re.search(pattern, message):
-            raise DataError(f"it cannot be read faithfully ({message}). Export it again.")
+            raise DataError(f"the file cannot be read reliably ({message}). Export it again.")

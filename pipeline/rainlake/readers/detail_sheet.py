@@ -34,7 +34,7 @@ def read_details(path: Path, sheet: str | None, note: Note) -> list[tuple[int, d
         starts = [at for at, (_, cells) in enumerate(grid) if _is_header(cells)]
         if not starts:
             raise DataError(
-                "no row is a header. Put one above the details, with at least the columns "
+                "no header row was found. Put one above the details, with at least the columns "
                 "'Detail' and 'Gauge'."
             )
         ends = [*starts[1:], len(grid)]  # each section may have a header of its own
@@ -102,7 +102,9 @@ class _Table:
         if headings:
             self._note(f"Lines that are taken as headings, not details: {', '.join(headings)}.")
         if 0 < len(everywhere) < len(details) and any(c.key == "asset" for c in self._columns):
-            self._note(f"Lines that name no asset, and so hold for all: {', '.join(everywhere)}.")
+            self._note(
+                f"Lines that name no asset, and so apply to all assets: {', '.join(everywhere)}."
+            )
         return details
 
     def _cells(self, at: int) -> list[str]:
@@ -154,15 +156,15 @@ class _Table:
         if not (cells := self._cells(at)) or headers.is_remark(title):
             return
         place, numeric = f"line {self._line}: {title!r}", any(map(_readings, cells))
-        mend = "If it is only a remark, head it 'Comment'."
+        mend = "If the column holds only remarks, name it 'Comment'."
         key = headers.resembled_key(title)
         is_taken = key in headers.TEXT_KEYS and any(c.key == key for c in self._columns)
         if key and not is_taken:
-            raise DataError(f"{place} is no known header. Did you mean {key!r}? {mend}")
+            raise DataError(f"{place} is not a known header. Did you mean {key!r}? {mend}")
         if numeric and headers.names_a_factor(title):
             raise DataError(
-                f"{place} looks like a factor, but is no known header. Work it into 'SCF', "
-                f"'load_factor', 'strength_factor' or 'max_damage'. {mend}"
+                f"{place} looks like a factor, but is not a known header. Include the factor in "
+                f"'SCF', 'load_factor', 'strength_factor' or 'max_damage'. {mend}"
             )
         label = f"The column {title!r}" if title else f"Column {at + 1}"
         self._note(f"{label} {'holds numbers, but ' * numeric}has no known header and is not used.")
@@ -177,7 +179,9 @@ class _Table:
         if "name" not in keys:
             raise DataError("this detail has no name. Give it one.")
         if "match" in keys and (asset or gauge):
-            raise DataError("it has a match and also an asset or a gauge. Keep one of the two.")
+            raise DataError(
+                "this row has a match and also an asset or a gauge. Keep one of the two."
+            )
         if "match" not in keys and not gauge:
             raise DataError(f"the detail {keys['name']!r} has no gauge. Name its channel.")
         match = gauge if not asset and "/" in str(gauge) else f"{asset or '*'}/{gauge}"
@@ -186,7 +190,9 @@ class _Table:
     def _value(self, key: str, column: _Column, cell: str) -> str | float | bool:
         place = f"{shown(cell)} under {column.title!r}"
         if _FAILED_FORMULA.fullmatch(cell) or cell.startswith("="):
-            raise DataError(f"{place} is a formula without a result. Mend it, or type the value.")
+            raise DataError(
+                f"{place} is a formula without a result. Correct the formula, or type the value."
+            )
         if key in headers.TEXT_KEYS:
             return cell.lower() if key == "mean_stress" else str(cell)
         if not _is_number(key):
@@ -197,7 +203,7 @@ class _Table:
         if not readings and (parts := re.fullmatch(r"(.*?\d) ?([^\d\s.,-]\S*)", cell)):
             readings, unit = _readings(parts[1]), parts[2]  # as in "25 mm"
         if not readings or (factor := headers.unit_factor(key, unit)) is None:
-            raise DataError(f"{place} is no number. Give it as {headers.own_unit(key)}.")
+            raise DataError(f"{place} is not a number. Give it as {headers.own_unit(key)}.")
         values = set(readings.values())
         if len(values) > 1 and key not in (*_MAY_BE_THOUSANDS, "design_cycles"):
             values = {min(values, key=abs)}
@@ -205,7 +211,7 @@ class _Table:
             values = {readings[mark] for mark in self._marks}
         if len(values) > 1:
             raise DataError(
-                f"the mark in {place} may set off decimals or thousands. Leave it out, or add a "
+                f"the separator in {place} may mark decimals or thousands. Leave it out, or add a "
                 "fourth decimal."
             )
         return values.pop() if factor == 1 else float(f"{values.pop() * factor:.15g}")

@@ -112,7 +112,7 @@ def _reader_of(path: Path) -> ModuleType:
         head = file.read(4096)
     reader = next((each for each in _READERS if each.recognises(head, path)), None)
     if reader is None:
-        raise DataError("this is no format that Rainlake reads. Export it as CSV.")
+        raise DataError("this is not a format that Rainlake reads. Export it as CSV.")
     return reader
 
 
@@ -126,9 +126,9 @@ def _blocks(source: Source) -> Iterator[Block]:
             absent = {name: None for name in absent if name not in block.labels}
             yield normalise(block)
     if not found:
-        raise DataError("there are no samples in it.")
+        raise DataError("there are no samples in the file.")
     if absent:
-        source.note(f"It has no column {listing(absent)} that --state could keep.")
+        source.note(f"The file has no column {listing(absent)} that --state could keep.")
 
 
 def _chosen(blocks: Iterator[Block], columns: tuple[str, ...]) -> Iterator[Block]:
@@ -180,7 +180,9 @@ class _Normaliser:
             raise DataError("some rows have no time. Fill or remove them.")
         self._clocks.add(times is not None and times.dtype.kind == "M")
         if len(self._clocks) > 1:
-            raise DataError("only some of its channels have a clock. Export them apart.")
+            raise DataError(
+                "only some of the file's channels have dates. Export them to separate files."
+            )
 
     def _names(self, block: Block) -> list[str]:
         group = tuple(block.channels)
@@ -212,8 +214,8 @@ def _check_size(values: NDArray, block: Block) -> None:
     for row in np.flatnonzero((np.abs(values) > _LARGEST_SAMPLE) & np.isfinite(values))[:1]:
         where = "" if block.lines is None else f" in {block.place} {block.lines[row]}"
         raise DataError(
-            f"{values[row]}{where} is past the limit of {_LARGEST_SAMPLE:g}. If it stands for a "
-            "missing sample, name it with --missing."
+            f"{values[row]}{where} is past the limit of {_LARGEST_SAMPLE:g}. If this value marks "
+            "a missing sample, give it with --missing."
         )
 
 

@@ -34,8 +34,8 @@ def start_from_text(text: str, source: Source) -> int | None:
             continue
     if len(walls) > 1:
         source.note(
-            f"Its start {text.strip()!r} may have the day or the month first, "
-            "so its times are elapsed. Give --date-order to use the start."
+            f"The start date {text.strip()!r} may have the day or the month first, so the times "
+            "are read as elapsed time. Give --date-order to use the start date."
         )
     start = start_from_wall(walls.pop(), source) if len(walls) == 1 else None
     return None if start is None else start + int((fraction or "")[:9].ljust(9, "0"))
@@ -55,11 +55,13 @@ def start_from_wall(wall: datetime, source: Source) -> int | None:
     if wall.year not in _YEARS:
         return None
     if not (zone := source.options.timezone):
-        source.note("Its start is in local time, and is taken as UTC. --timezone sets that.")
+        source.note(
+            "The start time is in local time, and is taken as UTC. Use --timezone to change that."
+        )
     moment = wall.replace(tzinfo=ZoneInfo(zone) if zone else UTC)
     if moment.utcoffset() != moment.replace(fold=1).utcoffset():
         raise DataError(
-            f"the clocks change at its start ({wall:%Y-%m-%d %H:%M:%S} in {zone}). "
+            f"the clocks change at the file's start time ({wall:%Y-%m-%d %H:%M:%S} in {zone}). "
             "Give a fixed --timezone, like Etc/GMT-1 for UTC+1."
         )
     return to_nanoseconds(moment)

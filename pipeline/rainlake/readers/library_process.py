@@ -42,8 +42,8 @@ def call(function: Callable[..., Result], path: Path, *arguments: Any) -> Result
         except (EOFError, OSError, pickle.UnpicklingError):
             _stop()
             raise DataError(
-                "the library that reads it crashed or hung, so it is probably damaged. "
-                "Copy or export it again."
+                "the library that reads this format crashed or hung, so the file is probably "
+                "damaged. Copy or export it again."
             ) from None
         except BaseException:
             _stop()  # or the next call would get this one's answer
@@ -78,10 +78,13 @@ def _answer(function: Callable[..., Any], arguments: tuple) -> tuple[str | None,
     except DataError as error:
         return str(error), None
     except MemoryError:
-        return "it is damaged, or needs more than 4 GiB of memory. Export it in parts.", None
+        return "the file is damaged, or needs more than 4 GiB of memory. Export it in parts.", None
     except Exception as error:  # on a corrupt file, a library may raise anything
         why = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(". ")[:200]
-        return f"it cannot be read, and may be damaged ({why}). Copy or export it again.", None
+        return (
+            f"the file cannot be read, and may be damaged ({why}). Copy or export it again.",
+            None,
+        )
 
 
 def _child() -> subprocess.Popen:

@@ -67,7 +67,7 @@ class Rows:
             bad = pc.index(good, False).as_py()
             raise DataError(
                 f"line {self.line + rows[bad]}: {cells[bad].as_py()[:40]!r} is not a number. "
-                "Correct the cell, or name it with --missing."
+                "Correct the cell, or declare it as a missing value with --missing."
             ) from None
         filled[columns, rows] = True
         return values, filled

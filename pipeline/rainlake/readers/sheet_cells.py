@@ -37,7 +37,10 @@ def read_grid(
     if xlsx.recognises(head, path):
         grids = {name: grid for name, grid in _sheets(path, sheet) if has_header(grid)}
         if len(grids) > 1:
-            raise DataError(f"the sheets {', '.join(map(repr, grids))} hold such a list. Name one.")
+            raise DataError(
+                f"the sheets {', '.join(map(repr, grids))} all hold such a list. Choose one sheet "
+                "by name."
+            )
         return next(iter(grids.values()), [])
     if not delimited.recognises(head, path):
         raise DataError("this is neither text nor an xlsx workbook. Save it as one of them.")

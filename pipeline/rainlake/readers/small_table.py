@@ -28,7 +28,7 @@ def read_table(source: Source) -> pl.DataFrame:
         wanted = [pl.col(c.key).alias(name) for c, name in zip(columns, names, strict=True)]
         frames = [frame.select(wanted) for frame in Rows(table, numbers, texts)]
         if not frames:
-            raise DataError("there are no rows in it.")
+            raise DataError("there are no rows in the file.")
     except DataError as error:
         raise DataError(f"{source.path}: {error}") from None
     except OSError as error:

@@ -178,7 +178,7 @@ def _is_run_out(cell: str, header: str) -> bool:
     if _has(header, _FAILURE) and (yes or no):
         return no
     raise DataError(
-        f"Is {cell!r} under {header!r} a run-out? Write 'run-out' or 'failure' in each cell, "
-        "or head the column 'run-out' and write 1 or 0. Without run-outs, give "
-        "--run-out-column none."
+        f"Is {cell!r} under {header!r} a run-out? Write 'run-out' or 'failure' in each cell, or "
+        "name the column 'run-out' and write 1 or 0. Without run-outs, give --run-out-column "
+        "none."
     )

@@ -35,7 +35,7 @@ def chosen_column(names: Sequence[str], source: Source) -> int | None:
         return names.index(wanted)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    raise DataError(f"it has no column {wanted!r}. {nearest(wanted, names)}")
+    raise DataError(f"the file has no column {wanted!r}. {nearest(wanted, names)}")
 
 
 def with_settled_times(blocks: Iterator[Block], source: Source) -> Iterator[Block]:

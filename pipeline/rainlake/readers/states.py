@@ -35,7 +35,7 @@ def check_label_count(channel: str, count: int) -> None:
 def refuse_in_long_table(names: Sequence[str]) -> None:
     if names:
         raise DataError(
-            f"it is a long table, so {listing(names)} cannot be a state channel. Export the "
+            f"the file is a long table, so {listing(names)} cannot be a state channel. Export the "
             "states as a file of their own, with one row for each time."
         )
 

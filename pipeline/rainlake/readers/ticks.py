@@ -20,7 +20,7 @@ def unix_unit(value: float) -> str | None:
 def elapsed(values: NDArray, tick: int = SECOND) -> NDArray:
     """timedelta64[ns] from numbers that count `tick` nanoseconds each."""
     if not (np.abs(values.astype(np.float64)) < _LIMIT / tick).all():
-        raise DataError("some of its times are missing or beyond 285 years. Correct them.")
+        raise DataError("some of the file's times are missing or beyond 285 years. Correct them.")
     nanoseconds = values.astype(np.int64) * tick
     if values.dtype.kind == "f":  # the fraction apart, or large values would lose digits
         nanoseconds += np.rint(np.modf(values.astype(np.float64))[0] * tick).astype(np.int64)
@@ -30,7 +30,9 @@ def elapsed(values: NDArray, tick: int = SECOND) -> NDArray:
 def evenly_spaced(rows: range, step: float, first: float = 0.0) -> NDArray:
     """The elapsed times of rows that are `step` seconds apart."""
     if not step >= 1 / SECOND:
-        raise DataError(f"its time step is {step:g} s, and must be 1 ns or more. Export it again.")
+        raise DataError(
+            f"the file's time step is {step:g} s, and must be 1 ns or more. Export it again."
+        )
     with np.errstate(over="ignore", invalid="ignore"):
         return elapsed(first + np.arange(rows.start, rows.stop) * step)
 
@@ -38,5 +40,7 @@ def evenly_spaced(rows: range, step: float, first: float = 0.0) -> NDArray:
 def after(start: int, times: NDArray) -> NDArray:
     """datetime64[ns] from times that have elapsed since `start`."""
     if abs(start) + int(np.abs(times.view(np.int64)).max(initial=0)) > _LIMIT:
-        raise DataError("its times lie outside the years 1685 to 2255. Correct its start time.")
+        raise DataError(
+            "the file's times lie outside the years 1685 to 2255. Correct the start time."
+        )
     return np.datetime64(start, "ns") + times

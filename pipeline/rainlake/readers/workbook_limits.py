@@ -33,7 +33,7 @@ _LEAST_STRING_BYTES = len("<si/>")
 
 def check_archive(archive: ZipFile) -> None:
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise DataError("it unpacks to more than the limit of 1 GiB. Save it as CSV.")
+        raise DataError("the file unpacks to more than the limit of 1 GiB. Save it as CSV.")
     for entry in archive.infolist():
         if entry.filename.lower().endswith("sharedstrings.xml"):
             with archive.open(entry) as part:

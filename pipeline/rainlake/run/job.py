@@ -99,7 +99,7 @@ def pruning_of(
     prune: bool, asset: str | None, since: Moment | None, until: Moment | None, dry_run: bool
 ) -> Pruning | None:
     if not prune and (asset or since or until or dry_run):
-        raise UsageError("--asset, --since, --until and --dry-run go with --prune.")
+        raise UsageError("--asset, --since, --until and --dry-run can only be used with --prune.")
     return Pruning(asset or "*", *time_span(since, until)) if prune else None
 
 

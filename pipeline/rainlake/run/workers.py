@@ -62,8 +62,8 @@ def forks(size: int, tasks: int) -> Iterator[Workers]:
         yield Workers(pool, size)
     except BrokenExecutor:
         raise DataError(
-            "A worker was killed, perhaps for lack of memory. Finished work is kept: "
-            "run again, with fewer --workers."
+            "A worker was killed, perhaps for lack of memory. The work that was finished is "
+            "kept: run again, with fewer --workers."
         ) from None
     finally:
         for child in multiprocessing.active_children():
@@ -103,14 +103,17 @@ def cluster(address: str, size: int | None) -> Iterator[Workers]:
                 client.wait_for_workers(1, timeout=_RETURN_SECONDS)
             except OSError:  # a time-out is one too
                 raise DataError(
-                    f"{address} has lost all its workers. Finished work is kept."
+                    f"{address} has lost all its workers. The work that was finished is kept."
                 ) from None
 
         try:
             size = size or 2 * sum(client.nthreads().values())
             yield Workers(client.get_executor(pure=False), size, check=check)
         except (dask.KilledWorker, CancelledError):
-            raise DataError("The cluster lost a task for good. Finished work is kept.") from None
+            raise DataError(
+                "The cluster lost a task and could not repeat it. The work that was finished is "
+                "kept."
+            ) from None
 
 
 def _version() -> str:

@@ -63,4 +63,4 @@ class Draft:
 
 
 def busy(url: str, job: str) -> DataError:
-    return DataError(f"Another {job} is at work on {url}. Try again when it has ended.")
+    return DataError(f"Another {job} is in progress on {url}. Try again when it has finished.")

@@ -82,7 +82,10 @@ def open_store(url: str | os.PathLike[str]) -> Store:
     """Errors do not quote a URL, which may hold a secret."""
     text = os.fspath(url)
     if re.match(r"(?i)s3:/(?!/)", text):
-        raise UsageError("An S3 URL starts with s3://. Pass it as a string: a Path drops a slash.")
+        raise UsageError(
+            "An S3 URL starts with s3://. Pass it as a string, because a Path removes one of the "
+            "slashes."
+        )
     if not (scheme := re.match(r"([A-Za-z][\w+.-]+)://", text)):
         return LocalStore(os.path.abspath(os.path.expanduser(text)))
     if scheme[1].lower() != "s3":

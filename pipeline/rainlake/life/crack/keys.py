@@ -37,7 +37,7 @@ _PLAUSIBLE = {
     "yield_strength": (10.0, 5000.0, "MPa"),
 }
 _PLAUSIBLE_RATE = 7e-10, 3e-6  # metres a cycle at ΔK = 10 MPa√m; steel has about 1e-8
-_OVERRIDE = "Convert it, or set check_units to false if it is right"
+_OVERRIDE = "Convert the value, or set check_units to false if the value is correct"
 
 
 class CrackKeys(Parameters):
@@ -133,8 +133,8 @@ class CrackKeys(Parameters):
         rate = self.c * 10**self.m / (required(self.toughness) if self.law == "forman" else 1)
         if not _PLAUSIBLE_RATE[0] <= rate <= _PLAUSIBLE_RATE[1]:
             raise ValueError(
-                f"c = {self.c:g} gives {rate:.1e} m a cycle at 10 MPa√m, which is implausible "
-                f"for a metal. Is it for mm or Pa? {_OVERRIDE}"
+                f"c = {self.c:g} gives {rate:.1e} m per cycle at 10 MPa√m, which is implausible "
+                f"for a metal. Is the value meant for mm or Pa? {_OVERRIDE}"
             )
         return self
 
@@ -144,7 +144,10 @@ class CrackKeys(Parameters):
         if self.geometry_table is not None:
             sizes, factors = np.reshape(self.geometry_table, (-1, 2)).T
             if len(sizes) < 2 or (np.diff([sizes, factors * np.sqrt(sizes)]) <= 0).any():
-                raise ValueError("geometry_table needs two rows or more, rising in size and Y·√a")
+                raise ValueError(
+                    "geometry_table needs two rows or more, with rising values of both the size "
+                    "a and Y·√a"
+                )
             smallest = sizes[0]
         largest = largest_size(self)
         for key in ("initial_size", "detectable_size"):

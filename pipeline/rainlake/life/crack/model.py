@@ -148,7 +148,9 @@ class Crack(CrackKeys):
             raise UsageError(f"There is no method {method!r}. {nearest(method, methods)}")
         cycles = rainflow(history, residue="repeat")
         if not len(cycles):
-            raise DataError("There are no cycles to grow a crack. Is the signal dead?")
+            raise DataError(
+                "There are no cycles to grow a crack. Is the signal dead (constant or missing)?"
+            )
         ranges, means = cycles.range.astype(float), cycles.mean.astype(float)
         end = self.critical_size(float((means + ranges / 2).max()))
         if method == "block":

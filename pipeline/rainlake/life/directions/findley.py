@@ -27,4 +27,6 @@ def largest_between(maxima: NDArray, windows: NDArray) -> NDArray:
 
 def check_shear_keys(keys: DamageKeys) -> None:
     if keys.mean_stress != "none" or keys.offset or keys.scale < 0:
-        raise ValueError("a criterion of shear takes no mean_stress, offset or negative scale")
+        raise ValueError(
+            "a shear criterion cannot be used with mean_stress, offset or a negative scale"
+        )

@@ -86,15 +86,15 @@ class Geometry(Parameters):
         needed = readings.shape[1]
         if len(readings) < needed or np.linalg.cond(readings) > _LARGEST_AMPLIFICATION:
             raise ValueError(
-                f"it needs {needed} gauges in clearly different directions. Check the angles, "
-                "which are in degrees. Two gauges at a right angle are `components`"
+                f"this layout needs {needed} gauges in clearly different directions. Check the "
+                "angles, which are in degrees. For two gauges at a right angle, use `components`"
             )
         if self.rosette and self.poisson is None:
             raise ValueError("a rosette needs poisson, such as 0.3 for steel")
         if not self.rosette and (self.criterion != "normal" or self.modulus or self.poisson):
-            raise ValueError("criterion, modulus and poisson are keys of a rosette")
+            raise ValueError("criterion, modulus and poisson apply only to a rosette")
         if (self.criterion == "findley") != (self.findley_k is not None):
-            raise ValueError('criterion = "findley" and findley_k go together')
+            raise ValueError('criterion = "findley" and findley_k must be given together')
         return self
 
 

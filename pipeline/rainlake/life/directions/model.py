@@ -101,5 +101,5 @@ class Directions(Geometry):
             raise UsageError(f"The signals have no gauge {name!r}. {nearest(name, known)}")
         rows = [as_samples(signals[name]) for name in self.gauges]
         if len(set(map(len, rows))) > 1:
-            raise UsageError("The gauges differ in length. They must share one clock.")
+            raise UsageError("The gauges differ in length. They must be sampled at the same times.")
         return np.array(rows, np.float64)

@@ -49,7 +49,10 @@ class BlockProgramme:
 def staircase(cycles: Cycles, levels: int) -> pl.DataFrame:
     """The range exceedance diagram in even steps, each as high as its largest cycle."""
     if not isinstance(levels, Integral) or levels < 1:
-        raise UsageError(f"A block programme has 1, 2, 3 or more levels, not {levels!r}.")
+        raise UsageError(
+            "The number of levels of a block programme must be a whole number, 1 or more, not "
+            f"{levels!r}."
+        )
     edges = np.histogram_bin_edges(cycles.range, levels)
     step = pl.Series(np.digitize(cycles.range, edges[1:-1], right=True))
     size, mean, count = pl.col("range"), pl.col("mean"), pl.col("count")

@@ -41,7 +41,9 @@ class RangeSpectrum:
         self.ranges, self.counts = _sizes("ranges", ranges), _sizes("counts", counts)
         _require_one_each(self.ranges, self.counts, "counts")
         if not self.counts.any():
-            raise DataError("This spectrum has no cycles. Is the signal dead?")
+            raise DataError(
+                "This spectrum has no cycles. Is the signal dead (constant or missing)?"
+            )
         # Rows of means. Each cycle takes the one that does the most damage.
         self._means: NDArray | None = None
         if means is not None:

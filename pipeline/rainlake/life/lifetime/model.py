@@ -206,7 +206,7 @@ class ConditionBins:
         """
         estimate = self.estimate() if estimate is None else estimate
         if not isinstance(estimate, Estimate) or estimate._origin[0] is not self:  # noqa: SLF001
-            raise UsageError("Pass a result of estimate or project of these same bins.")
+            raise UsageError("Pass a result of `estimate` or `project` from these same bins.")
         _, target, fill = estimate._origin  # noqa: SLF001
         measured, gaps = np.flatnonzero(self._measured), np.flatnonzero(~self._measured)
         if not isinstance(block, Integral) or not 1 <= block <= len(measured) / 2:
@@ -255,7 +255,9 @@ class ConditionBins:
         records, damages, widths = zip(*map(ConditionBins._measured_part, fleet), strict=True)
         for name, record, own in zip(assets, records, widths, strict=True):
             if own != widths[0] or set(record.columns) != set(records[0].columns):
-                raise UsageError(f"{name!r} has other conditions or widths than the first asset.")
+                raise UsageError(
+                    f"{name!r} has different conditions or widths from the first asset."
+                )
         return left_out(list(assets), Grid(records, widths[0]), damages, fill)
 
     @staticmethod

@@ -59,7 +59,9 @@ class Distributed:
         total: float,
     ) -> None:
         if name not in widths:
-            raise UsageError(f"{name!r} is no condition with a bin width. {nearest(name, widths)}")
+            raise UsageError(
+                f"{name!r} is not a condition with a bin width. {nearest(name, widths)}"
+            )
         self._numbers, shares = _shared_out(edges, probabilities, widths[name])
         self._totals = shares * total
         wanted = pl.DataFrame({name: self._numbers})
@@ -86,11 +88,13 @@ def _shared_out(edges: Any, probabilities: Any, width: float) -> tuple[NDArray, 
     """Successive bin numbers, and the probability that falls into each by overlap."""
     edges, given = vector("edges", edges), vector("probabilities", probabilities)
     if len(edges) != len(given) + 1 or not (np.isfinite(edges).all() and all(np.diff(edges) > 0)):
-        raise UsageError("Give finite, rising edges, and one probability between each two.")
+        raise UsageError(
+            "Give finite, rising edges, and one probability for each bin between them."
+        )
     if not ((given >= 0).all() and 0 < given.sum() <= 1.01):  # printed tables are rounded
         raise UsageError(
-            f"Probabilities are 0 or more and add up to at most 1, not {given.sum():g}. "
-            "Are they percent or hours?"
+            f"Probabilities must be 0 or more and add up to at most 1, not {given.sum():g}. Are "
+            "they percent or hours?"
         )
     if np.abs(edges).max() > _MAX_BINS * width:
         raise UsageError("These edges give over a million bins. Are they in the condition's unit?")

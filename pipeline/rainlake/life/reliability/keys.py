@@ -94,18 +94,20 @@ class UncertaintyKeys(Parameters):
         if isinstance(values, dict) and values.keys() <= cls.model_fields.keys():
             for key, meaning in _UNCERTAINTIES.items():
                 if key not in values:
-                    raise ValueError(f"no uncertainty has a default. Give {key}, {meaning}")
+                    raise ValueError(f"the uncertainties have no defaults. Give {key}, {meaning}")
         return check(values)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if self.miner_cov == self.log_life_std == 0:
-            raise ValueError("miner_cov and log_life_std cannot both be 0: fatigue lives scatter")
+            raise ValueError(
+                "miner_cov and log_life_std cannot both be 0, because fatigue lives always scatter"
+            )
         missing = [key for key in _INSPECTION if getattr(self, key) is None]
         if 0 < len(missing) < len(_INSPECTION):
             raise ValueError(
-                "detection, initial_depth_mm and critical_depth_mm go together. "
-                f"Give {' and '.join(missing)} too"
+                "detection, initial_depth_mm and critical_depth_mm must be given together. Give "
+                f"{' and '.join(missing)} too"
             )
         if self.critical_depth_mm and (self.initial_depth_mm or 0) >= self.critical_depth_mm:
             raise ValueError("initial_depth_mm must be below critical_depth_mm")

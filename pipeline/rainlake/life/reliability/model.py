@@ -77,7 +77,9 @@ class Reliability(UncertaintyKeys):
             require_cycles(damage)
             assert isinstance(damage, Cycles)
             if not isinstance(assessment, Assessment) or years is None or m is not None:
-                raise UsageError("Cycles need an assessment and the years they stand for, not m.")
+                raise UsageError(
+                    "Cycles need an assessment and the years that they represent, and no m."
+                )
             rate = assessment.damage(damage) / _positive("years", years)
             lives, prior = self._lives(damage, assessment, years, rate), assessment.prior_damage
         if prior_damage is not None:
@@ -94,7 +96,9 @@ class Reliability(UncertaintyKeys):
         curve = segments_of(assessment.curve)
         ranges = DamageRule(assessment).effective_ranges(cycles.range, cycles.mean)
         if not cycles.range.any():
-            raise UsageError("There are no cycles to forecast from. Is the signal dead?")
+            raise UsageError(
+                "There are no cycles to forecast from. Is the signal dead (constant or missing)?"
+            )
         one_slope = curve[0].m and (curve[0].lower, curve[0].upper) == (0, math.inf)
         if one_slope or not self.stress_cov or rate == math.inf or not ranges.any():
             return on_one_slope(self, rate, curve[0].m)

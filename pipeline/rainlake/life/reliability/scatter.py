@@ -39,8 +39,8 @@ def on_curve(
     step = min(0.75, 2 * std / math.hypot(std, slope * stress_std))
     if 2 * normal.REACH / step > _MAX_PANELS:
         raise UsageError(
-            "miner_cov and log_life_std are too small beside stress_cov to integrate over this "
-            "curve. Give the scatter that tests show, such as miner_cov = 0.3."
+            "miner_cov and log_life_std are too small compared with stress_cov to integrate over "
+            "this curve. Give the scatter that tests show, such as miner_cov = 0.3."
         )
     breaks = (np.log(_breaks(curve, ranges, per_year)) - stress) / stress_std
     even = np.arange(-normal.REACH, normal.REACH + step, step)

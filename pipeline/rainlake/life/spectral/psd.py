@@ -83,7 +83,7 @@ class Psd:
         if values.ndim != 1:
             raise UsageError(f"Samples must have one dimension, not the shape {values.shape}.")
         if not 0 < rate < math.inf:
-            raise UsageError(f"rate is in samples a second and must be positive, not {rate}.")
+            raise UsageError(f"rate is in Hz and must be positive, not {rate}.")
         present = np.flatnonzero(np.isfinite(values))
         welch = Welch(Spectral(segment_samples=segment_samples))
         # A clock of 1 Hz, rescaled below, since few rates have a step of whole nanoseconds.
@@ -222,7 +222,10 @@ class Psd:
             return f"The samples hold nothing above {highest:g} Hz, which is half their rate."
         # A Hann window spreads a sine over four lines, and each segment loses its own mean.
         if high_hz - low_hz < 4 * step:
-            return f"It is narrower than four lines of {step:g} Hz. Raise segment_samples."
+            return (
+                f"The band is narrower than four frequency lines of {step:g} Hz. Raise "
+                "segment_samples."
+            )
         if low_hz < 2 * step and self._record.variance - self.m0 > 0.1 * power:
             return "The segments miss the slowest cycles. Raise segment_samples, or low_hz."
         return None
@@ -275,10 +278,10 @@ def _single_slope(curve: Curve | None) -> Segment:
         raise UsageError("Damage needs a curve, and this assessment has none.")
     line = segments_of(curve)[-1]
     if line.k:
-        raise UsageError("Spectral damage needs a slope m, which a log-linear curve has not.")
+        raise UsageError("Spectral damage needs a slope m, which a log-linear curve does not have.")
     if any(each.m < line.m * (1 - 1e-9) for each in segments_of(curve)):
         raise UsageError(
-            "Spectral damage takes the slope of the largest ranges throughout, which would "
+            "Spectral damage uses the slope of the largest ranges for all ranges, which would "
             "understate the damage on this concave curve. Give a curve of one slope."
         )
     return line
@@ -293,6 +296,6 @@ def _checked_table(frequencies: ArrayLike, densities: ArrayLike) -> tuple[NDArra
     if not (np.isfinite(power) & (power >= 0)).all():
         raise DataError("The densities of a PSD must be finite, and 0 or more. Are they in dB?")
     if not power.any():
-        raise DataError("The PSD is 0 everywhere. Is the signal dead?")
+        raise DataError("The PSD is 0 everywhere. Is the signal dead (constant or missing)?")
     hertz.flags.writeable = power.flags.writeable = False  # the moments are computed once
     return hertz, power

@@ -120,7 +120,7 @@ class CyclicCurve(Parameters):
 
     def _require_megapascals(self, key: str) -> None:
         if not 1e-4 <= getattr(self, key) / self.modulus <= 0.2:
-            raise ValueError(f"{key} is in MPa, between 0.01 % and 20 % of the modulus")
+            raise ValueError(f"{key} is in MPa, and must be between 0.01 % and 20 % of the modulus")
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:

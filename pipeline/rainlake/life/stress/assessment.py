@@ -190,7 +190,9 @@ class Assessment(AssessmentKeys):
         require_cycles(cycles)
         rule, swings = DamageRule(self), with_uncounted(cycles)
         if (peak := _largest_peak(rule, *swings)) is None:
-            raise UsageError("There are no cycles to check. Is the signal dead?")
+            raise UsageError(
+                "There are no cycles to check. Is the signal dead (constant or missing)?"
+            )
         largest = rule.effective_ranges(*swings).max()
         rows = [
             ("allowable range", rule.allowable_range, largest, self.required_fatigue_safety),

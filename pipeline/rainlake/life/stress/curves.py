@@ -199,16 +199,19 @@ class Curve(Parameters):
             forms = "; ".join(", ".join(keys) for keys in _FORMS)
             raise ValueError(f"a curve needs exactly one of these sets of keys: {forms}")
         if self.stress is None and form != {"m", "log_c"}:
-            raise ValueError('say what its stresses are: stress = "range" or "amplitude"')
+            raise ValueError(
+                'say whether the curve\'s stresses are ranges or amplitudes: stress = "range" '
+                'or "amplitude"'
+            )
         if self.ultimate_strength and self.stress != "amplitude":
-            raise ValueError('the estimate from tensile strength has stress = "amplitude"')
+            raise ValueError('the estimate from tensile strength needs stress = "amplitude"')
         for keys in _EXCLUSIVE:
             if len(both := sorted(given & set(keys))) > 1:
                 raise ValueError(f"{both[0]} and {both[1]} exclude each other")
         if given & {"m2", "miner"} and not given & set(_EXCLUSIVE[0]):
             raise ValueError("m2 and miner need a knee: knee_cycles or endurance_limit")
         if self.knee_cycles and not given & {"m2", "miner"}:
-            raise ValueError("say how the curve goes on after knee_cycles: m2 or miner")
+            raise ValueError("knee_cycles needs m2 or miner, to define the curve below the knee")
         if self.log_c2 is not None and not self.m2:
             raise ValueError("log_c2 needs m2")
         if max(abs(self.log_c or 0), abs(self.log_c2 or 0)) > 300:
@@ -273,7 +276,7 @@ def _with_knee(curve: Curve, lines: list[Segment]) -> list[Segment]:
     if m2 is None:
         return lines
     if m2 <= 0 or knee <= 0:
-        raise ValueError("this curve cannot go on below its knee in that way. Give m2")
+        raise ValueError("this rule cannot continue the curve below its knee. Give m2")
     lower = through(knee, 10 ** lines[0].log_life(knee), m2)
     if curve.log_c2 is not None:
         lower = through(_as_range(curve, 1), 10**curve.log_c2, m2)

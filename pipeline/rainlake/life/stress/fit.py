@@ -66,7 +66,10 @@ class Fit:
             True
         """
         if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
-            raise UsageError(f"A curve's name takes A to Z, digits, _ and -, unlike {name!r}.")
+            raise UsageError(
+                f"A curve's name may contain only A to Z, digits, _ and -, so {name!r} is not "
+                "allowed."
+            )
         method = "maximum likelihood" if self.run_outs else "least squares"
         lines = [
             f"# {self.failures} failures and {plural(self.run_outs, 'run-out')}, by {method}.",
@@ -124,7 +127,7 @@ def fit_curve(
         raise UsageError(f"model must be 'log-log' or 'log-linear', not {model!r}.")
     for name, share in {"survival": survival, "confidence": confidence}.items():
         if not 0.5 <= share < 1:
-            raise UsageError(f"{name} is at least 0.5 and below 1, such as 0.95, not {share}.")
+            raise UsageError(f"{name} must be at least 0.5 and below 1, such as 0.95, not {share}.")
     stress: Stress = "amplitude" if ranges is None else "range"
     levels = _positive(amplitudes if ranges is None else ranges, f"stress {stress}")
     lives = _positive(cycles, "number of cycles")

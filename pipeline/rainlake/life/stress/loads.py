@@ -55,7 +55,10 @@ def lifetime_load(loads: ArrayLike, *, weights: ArrayLike, m: float) -> float:
         or not ((loads >= 0) & (weights >= 0)).all()
         or not weights.any()
     ):
-        raise UsageError("Give one weight for each load. None may be negative, and not all 0.")
+        raise UsageError(
+            "Give one weight for each load. No value may be negative, and at least one weight "
+            "must be above 0."
+        )
     return _power_mean(loads, weights / weights.sum(), m)
 
 

@@ -64,7 +64,9 @@ def _most_likely(x: NDArray, y: NDArray, censored: NDArray, start: Line) -> Line
     with np.errstate(all="ignore"):
         best = optimize.minimize(cost, np.zeros(3), jac=True, options={"gtol": 1e-9})
     if not np.abs(best.jac).max() < 1e-6:
-        raise DataError("No line is the most likely. Do the failures have any scatter?")
+        raise DataError(
+            "The maximum likelihood fit did not converge. Do the failures have any scatter?"
+        )
     shift, tilt, log_scatter = best.x
     return Line(
         float(start.intercept + unit * (shift - tilt * centre / spread)),

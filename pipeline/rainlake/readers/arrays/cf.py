@@ -79,8 +79,8 @@ def times(variable: Variable, values: NDArray, source: Source) -> NDArray:
     match = _SINCE.fullmatch(variable.unit)
     if not match or not (tick := elapsed_tick(match["unit"])):
         raise DataError(
-            f"the unit of {variable.path!r}, {variable.unit!r}, is no exact time. "
-            "Use a unit such as 'seconds since 2026-01-01 00:00:00'."
+            f"the unit of {variable.path!r}, {variable.unit!r}, is not an exact unit of time. Use "
+            "a unit such as 'seconds since 2026-01-01 00:00:00'."
         )
     if (calendar := variable.text("calendar").lower()) not in _CALENDARS:
         raise DataError(
@@ -103,7 +103,9 @@ def _reference(match: re.Match, calendar: str) -> int:
     try:
         days = (date(year, month, day) - date(1970, 1, 1)).days
     except ValueError:
-        raise DataError(f"its time unit {match[0]!r} has no valid date. Correct it.") from None
+        raise DataError(
+            f"the file's time unit {match[0]!r} has no valid date. Correct it."
+        ) from None
     if calendar != "proleptic_gregorian" and (year, month, day) < (1582, 10, 15):  # Julian
         century = (year - (month < 3)) // 100
         days += century - century // 4 - 2
@@ -125,7 +127,7 @@ def _in_utc(stamps: pa.Array, timezone: str | None) -> NDArray:
     if zoned.has_nulls():
         wall = times[zoned.is_null().arg_true()[0]].astype("M8[s]")
         raise DataError(
-            f"the clocks change at one of its times ({wall} in {timezone}). "
-            "Store the times in UTC, or give a --timezone without summer time."
+            f"the clocks change at one of the file's times ({wall} in {timezone}). Store the "
+            "times in UTC, or give a --timezone without summer time."
         )
     return zoned.dt.epoch("ns").to_numpy().view("M8[ns]")

@@ -52,14 +52,14 @@ def blocks(
     if left_out := [*skipped, *left_out]:
         if not columns:
             raise DataError(
-                f"it holds no series of real numbers, only {listing(left_out)}. "
-                "Save the signals as plain vectors or matrices."
+                f"the file holds no series of real numbers, only {listing(left_out)}. Save the "
+                "signals as plain vectors or matrices."
             )
-        source.note(f"Left out for not being series of real numbers: {listing(left_out)}.")
+        source.note(f"Left out because they are not series of real numbers: {listing(left_out)}.")
     wanted = source.options.time_column
     known = [name for column in columns for name in (column.name, column.variable.path)]
     if wanted and wanted.casefold() != "none" and not wanted.isdecimal() and wanted not in known:
-        raise DataError(f"it has no column {wanted!r}. {nearest(wanted, known)}")
+        raise DataError(f"the file has no column {wanted!r}. {nearest(wanted, known)}")
 
     clocks = {column for column in columns if _is_clock(column, wanted)}
     signals = [column for column in columns if column not in clocks]
@@ -67,7 +67,7 @@ def blocks(
     names = dict(zip(signals, given, strict=True))
     tables = [table for table in _tables(columns, clocks) if not clocks.issuperset(table)]
     if unused := sorted(c.variable.path for c in clocks.difference(*tables)):
-        source.note(f"Left out as times that fit no series: {listing(unused)}.")
+        source.note(f"Left out because they are times that match no series: {listing(unused)}.")
     readers = []
     for table, own in _with_chosen_columns(tables, names, source):
         reader = _interpret(table, names, load, own)
@@ -81,15 +81,22 @@ def blocks(
         readers.append((timed, list(first.channels), _with_step(reader, step) if step else reader))
     if any(timed for timed, _, _ in readers):
         if untimed := [name for timed, held, _ in readers if not timed for name in held]:
-            source.note(f"Left out for having no times, unlike the rest: {listing(untimed)}.")
+            source.note(
+                "Left out because they have no times, unlike the other channels: "
+                f"{listing(untimed)}."
+            )
         readers = [each for each in readers if each[0]]
     elif len({table[0].rows for table in tables}) > 1:
-        source.note("Its arrays differ in length and have no times. Check that they share a rate.")
+        source.note(
+            "The file's arrays differ in length and have no times. Check that they share a rate."
+        )
     owners: dict[str, int] = {}
     for number, (_, _, reader) in enumerate(readers):
         for block in reader:
             if shared := [n for n in block.channels if owners.setdefault(n, number) != number]:
-                raise DataError(f"several of its tables hold {listing(shared)}. Save them apart.")
+                raise DataError(
+                    f"several of its tables hold {listing(shared)}. Save them in separate files."
+                )
             yield block
 
 
@@ -228,7 +235,9 @@ def _stated_step(
             )
         if steps:
             step, name = steps[0]
-            source.note(f"{name!r} gives a time step of {step:g} s. --time-column none ignores it.")
+            source.note(
+                f"{name!r} gives a time step of {step:g} s. Give --time-column none to ignore it."
+            )
             return step
     return None
 

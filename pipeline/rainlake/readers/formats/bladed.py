@@ -62,7 +62,7 @@ def read(source: Source) -> Iterator[Block]:
     header, data = _sibling(source.path, "%"), _sibling(source.path, "$")
     for half in (header, data):
         if not half.is_file():
-            raise DataError(f"Bladed output comes as a pair. Put {half.name} beside it.")
+            raise DataError(f"Bladed output comes as a pair. Put {half.name} in the same folder.")
     if header.stat().st_size > _LARGEST_HEADER:
         limit = f"the limit of {_LARGEST_HEADER // 2**20} MiB"
         raise DataError(f"{header.name} is larger than {limit}. Export fewer variables.")
@@ -72,7 +72,9 @@ def read(source: Source) -> Iterator[Block]:
     names = distinct(layout.names, source.note)
     units = dict(zip(names, layout.units, strict=True))
     if not layout.rows:
-        source.note("Its header states no number of steps, so the simulation may not have ended.")
+        source.note(
+            "The file's header states no number of steps, so the simulation may not have ended."
+        )
     listed = _numbers(layout.time, "AXIVAL", layout.rows) if "AXIVAL" in layout.time else None
 
     with data.open("rb") as stream:
@@ -105,7 +107,7 @@ def _layout(text: str) -> _Layout:
     keys, *axes = sections
     sizes = keys.get("DIMENS", [])
     if len(sizes) != len(sections) or not all(re.fullmatch("[0-9]{1,15}", n) for n in sizes):
-        raise damaged("its header file does not state DIMENS for each axis")
+        raise damaged("the file's header file does not state DIMENS for each axis")
     if not axes or axes[-1].get("AXIUNIT") != ["T"]:
         over = " ".join(axes[-1]["AXISLAB"]) if axes else "no axis"
         raise DataError(f"this Bladed output runs over {over!r}. Give a time history instead.")
@@ -117,7 +119,7 @@ def _layout(text: str) -> _Layout:
         names = [f"{name} at {place}" for place in _places(axis, size) for name in names]
         units *= size
     if (form := "".join(keys.get("FORMAT", []))) not in _SAMPLE_TYPES:
-        raise DataError(f"its Bladed FORMAT is {form!r}. Export it as R*4 or R*8.")
+        raise DataError(f"the file's Bladed FORMAT is {form!r}. Export it as R*4 or R*8.")
     return _Layout(rows, names, units, _SAMPLE_TYPES[form], axes[-1])
 
 
@@ -175,14 +177,16 @@ def _text_tables(stream: BinaryIO, layout: _Layout, note: Note) -> Iterator[NDAr
     width, rows, rest = len(layout.names), 0, np.empty(0)
     while data := stream.read(BLOCK_SAMPLES) + stream.readline(MAX_LINE_BYTES):
         if data.rpartition(b"\n")[2].strip():
-            raise damaged("its last line has no end")
+            raise damaged("the file's last line is incomplete")
         values = np.concatenate([rest, fortran_numbers(data, "the data file")])
         whole = len(values) // width
         rows, rest = rows + whole, values[whole * width :]
         if rows > layout.rows > 0:  # a wrong shape would mix the variables, so none is read
-            raise damaged(f"it holds more than the {layout.rows:,} steps that its header states")
+            raise damaged(
+                f"the file holds more than the {layout.rows:,} steps that its header states"
+            )
         yield values[: whole * width].reshape(-1, width)
     if rows < layout.rows or (layout.rows and len(rest)):
-        raise damaged(f"it does not hold the {layout.rows:,} steps that its header states")
+        raise damaged(f"the file does not hold the {layout.rows:,} steps that its header states")
     if len(rest):
-        note("Its last step is incomplete, and is left out.")
+        note("The file's last step is incomplete, and is left out.")

@@ -92,7 +92,7 @@ def _contents(file: BinaryFile, source: Source) -> list[_Stored]:
     file.take(4 * count + 4)  # where the channels' headers are, and a reduction factor
     headers = [_header(file) for _ in range(count)]
     if file.position > position:
-        raise damaged("its catman headers run into its samples")
+        raise damaged("the file's catman headers overlap its samples")
 
     stored, text = [], None
     for each in (each for each in headers if each.rows):

@@ -38,7 +38,7 @@ def _read(source: Source) -> Iterator[Block]:
     with source.path.open("rb") as file:
         stated = _SEPARATOR.search(opening(file.read(4096)))
     if not stated or not 0 < int(stated[1]) < 128:
-        raise damaged("its catman header states no SEPARATOR")
+        raise damaged("the file's catman header states no SEPARATOR")
     delimiter = chr(int(stated[1]))
     parts = text_and_rows(source, delimiter)
     counts, lines, first = _header(parts)
@@ -58,8 +58,8 @@ def _read(source: Source) -> Iterator[Block]:
                 yield group.block([values[index, kept] for index in group.columns])
     if rows < counts.get("MAXLINES", 0) and not source.growing:
         source.note(
-            f"It has {rows:,} rows where its header states {counts['MAXLINES']:,}, "
-            "so it may be cut short."
+            f"The file has {rows:,} rows where its header states {counts['MAXLINES']:,}, so it "
+            "may be cut short."
         )
 
 
@@ -84,7 +84,7 @@ def _header(parts: Iterator[Text | Rows]) -> tuple[dict[str, int], list[str], Ro
 def _channels(header: list[list[str]], count: int, first: Rows, source: Source) -> list[Channel]:
     names, units = header[:2]
     if not 0 < count <= len(names) or any(names[count:]):
-        raise damaged(f"its catman header does not name {count:,} channels")
+        raise damaged(f"the file's catman header does not name {count:,} channels")
     values, filled = replace(first, lines=first.lines[:OPENING_SAMPLES]).numbers(count)
     channels = []
     for index, name in enumerate(names[:count]):

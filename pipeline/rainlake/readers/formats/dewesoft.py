@@ -111,11 +111,14 @@ def _check_streams(file: BinaryFile) -> None:
 def _check_storing(storing: int, note: Note) -> None:
     if storing == _ALWAYS_SLOW:
         raise DataError(
-            "it holds only the statistics of each interval, and no samples. "
-            'Record with the storing type "always fast".'
+            "the file holds only the statistics of each interval, and no samples. Record with "
+            'the storing type "always fast".'
         )
     if storing in _TRIGGERED:
-        note("It has samples only around its triggers. The cycles between those are not counted.")
+        note(
+            "The file has samples only around its triggers. The cycles between those are not "
+            "counted."
+        )
 
 
 def _groups(channels: list[dict[str, Any]], note: Note) -> list[dict[str, int]]:
@@ -123,11 +126,11 @@ def _groups(channels: list[dict[str, Any]], note: Note) -> list[dict[str, int]]:
     note_left_out([c["name"] for c in channels if c["rows"] is None and not c["on_can"]], note)
     if on_can := [each["name"] for each in channels if each["on_can"]]:
         note(
-            f"Left out as CAN signals that Dewesoft's library does not decode: {listing(on_can)}. "
-            "Export them as CSV or MDF 4."
+            "Left out because they are CAN signals that Dewesoft's library does not decode: "
+            f"{listing(on_can)}. Export them as CSV or MDF 4."
         )
     if empty := [each["name"] for each in channels if each["rows"] == 0]:
-        note(f"Left out for having no samples: {listing(empty)}.")
+        note(f"Left out because they have no samples: {listing(empty)}.")
     kept = {number: each for number, each in enumerate(channels) if each["rows"]}
     check_width(len(kept))
     repeats = Counter(each["name"] for each in kept.values())

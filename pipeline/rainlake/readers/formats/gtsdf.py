@@ -30,11 +30,13 @@ def read(source: Source) -> Iterator[Block]:
     groups = [group for path, group in file.groups.items() if re.fullmatch(r"block\d+", path)]
     groups.sort(key=lambda group: int(group.path.removeprefix("block")))
     if len(groups) < (stated := file.groups[""].number("no_blocks", 0)):
-        source.note(f"It holds only {len(groups):,} of the {stated:,.0f} blocks that it states.")
+        source.note(
+            f"The file holds only {len(groups):,} of the {stated:,.0f} blocks that it states."
+        )
     tables = [held.get(f"{group.path}/data") for group in groups]
     shapes = {table.shape[1:] if table else () for table in tables}
     if len(shapes) != 1 or len(shape := shapes.pop()) != 1:
-        raise damaged("its blocks do not all hold a table of the same channels")
+        raise damaged("the file's blocks do not all hold a table of the same channels")
     check_shape(0, width := shape[0])
 
     def per_channel(path: str) -> NDArray | None:

@@ -56,7 +56,7 @@ def read(source: Source) -> Iterator[Block]:
     sel, dat = _sibling(source.path, ".sel"), _sibling(source.path, ".dat")
     for half in (sel, dat):
         if not half.is_file():
-            raise DataError(f"HAWC2 results come as a pair. Put {half.name} beside it.")
+            raise DataError(f"HAWC2 results come as a pair. Put {half.name} in the same folder.")
     if sel.stat().st_size > _LARGEST_SEL:
         limit = f"the limit of {_LARGEST_SEL // 2**20} MiB"
         raise DataError(f"{sel.name} is larger than {limit}. Export fewer channels.")

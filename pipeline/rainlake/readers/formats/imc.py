@@ -114,7 +114,10 @@ def read(source: Source) -> Iterator[Block]:
         unique = distinct([n.text for n in names], source.note, [n.group for n in names])
         clocks = [c.timing is not None and c.timing.start is not None for c in channels]
         if any(clocks) and not all(clocks):
-            source.note("Only some channels have a start time, so each counts from its own start.")
+            source.note(
+                "Only some channels have a start time, so the time of each channel is measured "
+                "from its own start."
+            )
         groups: dict[tuple[int, _Timing | None], dict[str, _Channel]] = defaultdict(dict)
         for name, channel in zip(unique, channels, strict=True):
             groups[len(channel.samples), channel.timing][name] = channel
@@ -130,7 +133,7 @@ def read(source: Source) -> Iterator[Block]:
 
 def _channels(layout: Layout, source: Source) -> list[_Channel]:
     if not layout.closed:
-        source.note("Its logger has not closed it, so its last samples may be missing.")
+        source.note("The logger has not closed the file, so its last samples may be missing.")
     channels, left_out, empty = [], list(layout.other_names), []
     for field in layout.fields:
         x = next((each for each in field.components if each.is_x), None)
@@ -157,10 +160,12 @@ def _channels(layout: Layout, source: Source) -> list[_Channel]:
             channels += [_Channel(name, y.unit, samples, timing) for name in own]
     note_left_out(left_out, source.note)
     if empty:
-        source.note(f"Left out for having no samples: {listing(empty)}.")
+        source.note(f"Left out because they have no samples: {listing(empty)}.")
     timed = [channel for channel in channels if channel.timing]
     if timed and (untimed := [c.name.text for c in channels if not c.timing]):
-        source.note(f"Left out for having no times, unlike the rest: {listing(untimed)}.")
+        source.note(
+            f"Left out because they have no times, unlike the other channels: {listing(untimed)}."
+        )
     return timed or channels
 
 
@@ -179,7 +184,7 @@ def _is_history(field: Field, y: Component) -> bool:
 def _samples(layout: Layout, component: Component, name: str) -> _Samples:
     packing = component.packing
     if packing is None or not (buffers := list(dict.fromkeys(layout.buffers[packing.buffer]))):
-        raise damaged(f"it does not say where the samples of {name!r} are")
+        raise damaged(f"the file does not say where the samples of {name!r} are")
     if component.has_events or len(buffers) > 1:
         raise unsupported(f"several triggered events in {name!r}")
     if component.axis.reduced or packing.kind == _TRANSITIONAL:
@@ -190,7 +195,7 @@ def _samples(layout: Layout, component: Component, name: str) -> _Samples:
     size = 6 if packing.kind == _SIX_BYTES else np.dtype(_TYPES[packing.kind]).itemsize
     fits = max(buffer.filled, buffer.oldest) <= buffer.length <= len(store) - buffer.offset
     if not fits or packing.size != size or not packing.run:
-        raise damaged(f"it does not hold the samples that it states for {name!r}")
+        raise damaged(f"the file does not hold the samples that it states for {name!r}")
     return _Samples(store.start + buffer.offset, buffer, packing, component.scale)
 
 
@@ -215,7 +220,7 @@ def _start(y: Component, samples: _Samples, source: Source) -> int | None:
         return start_from_ticks(wall_time, source)
     if y.trigger.summer:
         source.note(
-            f"Its start is in summer time, and is taken as {y.trigger.zone_minutes:g} minutes "
-            "ahead of UTC, as it states. --timezone sets that."
+            f"The start time is in summer time, and is taken as {y.trigger.zone_minutes:g} "
+            "minutes ahead of UTC, as the file states. Use --timezone to change that."
         )
     return wall_time - round(y.trigger.zone_minutes * 60) * SECOND

@@ -81,7 +81,7 @@ class _Channel:
             if not column.step:
                 raise _no_times(f"the X values of {column.name!r} do not rise")
             source.note(
-                "Where its X values start again or its segments overlap, the samples follow the "
+                "Where the X values start again or the segments overlap, the samples follow the "
                 "earlier ones after one Delta_X. The length of any pause there is unknown."
             )
             step = max(1, elapsed(np.array([column.step])).view(np.int64)[0])
@@ -246,8 +246,8 @@ def _columns(cells: list[str], tags: _Tags, source: Source) -> list[_Column]:
         samples, x0, step = (header_number(tag(key, index)) for key in ("Samples", "X0", "Delta_X"))
         if not has_x and step == 1 and not times_are_unwanted(source):
             source.note(
-                "Its Delta_X is 1 s, which LabVIEW also writes when it does not know the rate. "
-                "If that is wrong, give --time-column none and the --rate."
+                "The file's Delta_X is 1 s, which LabVIEW also writes when it does not know the "
+                "rate. If that is wrong, give --time-column none and the --rate."
             )
         columns.append(
             _Column(

@@ -140,7 +140,10 @@ def _with_dates(variable: Variable, load: Load, source: Source) -> Variable:
     first = load([(variable, (slice(1),) * len(variable.shape))])[0].item()
     if not _LIKELY_DATENUMS[0] <= first <= _LIKELY_DATENUMS[1]:
         return variable
-    source.note(f"{variable.path!r} is taken as MATLAB's serial dates. --time-unit s changes that.")
+    source.note(
+        f"{variable.path!r} is taken as MATLAB's serial dates. Give --time-unit s to read it as "
+        "seconds."
+    )
     days = load([(variable, ())])[0].astype(np.float64) - _DATENUM_1970
     # A serial date resolves 10 µs, so finer digits are noise.
     with np.errstate(invalid="ignore"):

@@ -59,11 +59,11 @@ def read(source: Source) -> Iterator[Block]:
         if identity.startswith(_UNFINISHED) or (not old and any(identity[60:])):
             if old:
                 raise DataError(
-                    "this MDF 3 file is not finalised. Let its logger's software do so."
+                    "this MDF 3 file is not finalised. Finalise it with the logger's software."
                 )
             stream = stack.enter_context(mdf_unfinalised.finalised(stream))
             source.note(
-                "Its logger has not finalised it, so it is read up to its last whole record."
+                "The logger has not finalised the file, so it is read up to its last whole record."
             )
         check = mdf_blocks.check_3 if old else mdf_blocks.blocks_4
         stated = check(BinaryFile(stream))
@@ -122,7 +122,7 @@ def _groups(mdf: Any, note: Note) -> list[_Group]:
     note_left_out(left_out, note)
     timed = [group for group in groups if group.timed]
     if timed and (untimed := [c.name for g in groups if not g.timed for c in g.channels.values()]):
-        note(f"Left out for having no times, unlike the rest: {listing(untimed)}.")
+        note(f"Left out because they have no times, unlike the other channels: {listing(untimed)}.")
     return timed or groups
 
 

@@ -39,12 +39,16 @@ def finalised(stream: BinaryIO) -> Iterator[Any]:
 def _repair(content: mmap.mmap, blocks: dict[int, MdfBlock]) -> None:
     steps, own_steps = struct.unpack_from("<HH", content, _FLAGS_AT)
     if own_steps or steps & ~_KNOWN_STEPS:
-        raise DataError(f"it is not finalised, and needs steps that are not standard. {_ADVICE}")
+        raise DataError(
+            f"the file is not finalised, and needs steps that are not standard. {_ADVICE}"
+        )
     found = {m.start(): m[1] for m in _BLOCK.finditer(content) if m.start() % 8 == 0}
     if steps & _LAST_LIST and any(
         k in (b"DT", b"DZ") and a not in blocks for a, k in found.items()
     ):
-        raise DataError(f"it is not finalised, and some of its data is in no group. {_ADVICE}")
+        raise DataError(
+            f"the file is not finalised, and some of its data is in no group. {_ADVICE}"
+        )
     starts = {*found, *blocks, len(content)}
     for address, group in blocks.items():
         if group.kind != b"DG" or not (last := _last_data_block(content, blocks, group.links[2])):
@@ -52,7 +56,9 @@ def _repair(content: mmap.mmap, blocks: dict[int, MdfBlock]) -> None:
         if steps & _LAST_LENGTH and blocks[last].kind == b"DT":
             end = min(start for start in starts if start > last)
             if found.get(end) in (b"DT", b"DZ") and end not in blocks:
-                raise DataError(f"it is not finalised, and some data is in no group. {_ADVICE}")
+                raise DataError(
+                    f"the file is not finalised, and some data is in no group. {_ADVICE}"
+                )
             end = _without_padding(content, blocks, address, last + BLOCK_HEADER_BYTES, end)
             struct.pack_into("<Q", content, last + 8, end - last)
     content[:8] = b"MDF     "

@@ -98,7 +98,7 @@ def _plans(sizes: Counter[_Table], source: Source) -> dict[_Table, _Plan]:
             if index != time and not tick_of(unit) and not _COUNT_UNIT.fullmatch(unit)
         ]
         if others := [n for i, n in enumerate(table.names) if i != time and i not in indices]:
-            source.note(f"Counters and further time columns are left out: {listing(others)}.")
+            source.note(f"Counters and additional time columns are left out: {listing(others)}.")
         channels = {}
         names = distinct([table.names[index] for index in indices], source.note)
         for name, index in zip(names, indices, strict=True):

@@ -62,7 +62,9 @@ def read(source: Source) -> Iterator[Block]:
             )
     times = [each for each in variables if cf.is_time(each) and each.dimensions == (each.path,)]
     if times and all(each.shape[0] < 2 for each in times):  # its other axes are no histories
-        raise DataError("it holds fewer than two times. Join such files along the time first.")
+        raise DataError(
+            "the file holds fewer than two times. Join such files along the time first."
+        )
     bounds = {each.text("bounds") for each in variables}
     skipped += [each.path for each in variables if each.name in bounds]
     variables = [_with_fill(each) for each in variables if each.name not in bounds]

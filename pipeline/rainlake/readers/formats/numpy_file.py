@@ -34,7 +34,8 @@ def read(source: Source) -> Iterator[Block]:
             variables, skipped = _from_archive(source.path)
         elif _holds_objects(file, source.path.stat().st_size):
             raise DataError(
-                "it holds pickled Python objects, which are unsafe to load. Save plain arrays."
+                "the file holds pickled Python objects, which are unsafe to load. Save plain "
+                "arrays."
             )
         else:
             values = np.load(source.path, mmap_mode="r", allow_pickle=False)
@@ -47,7 +48,9 @@ def _from_archive(path: Path) -> tuple[list[Variable], Sequence[str]]:
     try:
         with ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise DataError("it unpacks to more than the limit of 2 GiB. Save it in parts.")
+                raise DataError(
+                    "the file unpacks to more than the limit of 2 GiB. Save it in parts."
+                )
             for entry in archive.infolist():
                 name = entry.filename.removesuffix(".npy")
                 with archive.open(entry) as file:
@@ -57,7 +60,7 @@ def _from_archive(path: Path) -> tuple[list[Variable], Sequence[str]]:
                         file.seek(0)
                         variables.append(in_memory(name, npy.read_array(file, allow_pickle=False)))
     except BadZipFile:
-        raise damaged("its archive cannot be unpacked") from None
+        raise damaged("the file's archive cannot be unpacked") from None
     return variables, skipped
 
 
@@ -70,7 +73,7 @@ def _holds_objects(file: IO[bytes], size: int) -> bool:
         return True
     end = file.tell() + prod(shape) * max(1, dtype.itemsize)
     if end > size:
-        raise damaged(f"it holds {size:,} bytes where its header calls for {end:,}")
+        raise damaged(f"the file holds {size:,} bytes, but its header calls for {end:,}")
     if end < size:
         raise DataError("more data follows its first array. Save several arrays with numpy.savez.")
     return False

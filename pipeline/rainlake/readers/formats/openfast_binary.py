@@ -59,7 +59,7 @@ def _blocks(file: BinaryFile, note: Note) -> Iterator[Block]:
 def _labels(file: BinaryFile, channels: int, width: int) -> list[str]:
     """A label for each channel. The file has one for time first."""
     if width < 1:
-        raise damaged(f"its names are {width} characters long")
+        raise damaged(f"the file's names are {width} characters long")
     return [label(file.take(width)) for _ in range(1 + channels)][1:]
 
 
@@ -71,7 +71,10 @@ def _usable(packing: NDArray, names: list[str], note: Note) -> NDArray:
     """Scales and offsets, with NaN for the channels that cannot be unpacked."""
     usable = np.isfinite(packing).all(axis=0) & (packing[0] != 0)
     if lost := [names[index] for index in np.flatnonzero(~usable)]:
-        note(f"These have no valid scale, so all their samples are missing: {listing(lost)}.")
+        note(
+            "These channels have no valid scale, so all their samples are missing: "
+            f"{listing(lost)}."
+        )
     return np.where(usable, packing, np.nan)
 
 

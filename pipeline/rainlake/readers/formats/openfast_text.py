@@ -31,8 +31,10 @@ def read(source: Source) -> Iterator[Block]:
             if _NAMES.match(above) and text.lstrip().startswith("("):
                 names, units = above.split(), re.findall(r"\(.*?\)(?=\s|$)|\S+", text)
                 if len(units) != len(names):
-                    raise DataError(f"line {number} has not one unit for each name. Mend it.")
+                    raise DataError(
+                        f"line {number} does not have one unit for each name. Correct the line."
+                    )
                 return Header(names, [bare_unit(unit) for unit in units], (number - 1, number))
-        raise DataError("it lacks OpenFAST's lines of names and units. Copy the file again.")
+        raise DataError("the file lacks OpenFAST's lines of names and units. Copy the file again.")
 
     return blocks(open_text(source, header))

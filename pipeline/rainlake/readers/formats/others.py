@@ -56,7 +56,7 @@ _KNOWN = (
     (
         "a WAV sound file",
         rb"(?:RIFF|RIFX|RF64).{4}WAVE",
-        "Its samples have no physical scale. Export them as CSV in the sensor's units.",
+        "The file's samples have no physical scale. Export them as CSV in the sensor's units.",
     ),
     (
         "a Git LFS pointer",

@@ -31,7 +31,7 @@ class _Header:
         file.must_reach(self.size)
         records = self.positive("NUM_PARAMS")
         if records * _RECORD_BYTES > self.size:
-            raise damaged("its header has more parameters than room for them")
+            raise damaged("the file's header states more parameters than it has room for")
         self._read(file, records - 3)
 
     def _read(self, file: BinaryFile, records: int) -> None:
@@ -45,7 +45,7 @@ class _Header:
                 return number
         except (KeyError, ValueError):
             pass
-        raise damaged(f"its header has no number for {key}")
+        raise damaged(f"the file's header has no number for {key}")
 
     def positive(self, key: str) -> int:
         if (number := self.number(key, int)) < 1:
@@ -54,7 +54,7 @@ class _Header:
 
     def choice(self, key: str, choices: dict[str, str]) -> str:
         if (value := self.values.get(key)) not in choices:
-            raise DataError(f"its {key} is {value!r}. Export it as {' or '.join(choices)}.")
+            raise DataError(f"the file's {key} is {value!r}. Export it as {' or '.join(choices)}.")
         return choices[value]
 
 
@@ -79,7 +79,7 @@ def _blocks(file: BinaryFile, note: Note) -> Iterator[Block]:
     file.must_end_at(header.size + groups * group * width * dtype.itemsize, note)
     rows = header.positive("SAMPLES") if "SAMPLES" in header.values else framed
     if rows > framed:
-        raise damaged(f"its header claims {rows:,} samples in frames that hold {framed:,}")
+        raise damaged(f"the file's header claims {rows:,} samples in frames that hold {framed:,}")
 
     numbers = range(1, width + 1)
     names = distinct([header.values.get(f"DESC.CHAN_{n}", "") for n in numbers], note)
@@ -103,5 +103,5 @@ def _scales(header: _Header, numbers: range, dtype: np.dtype, note: Note) -> NDA
     if dtype.kind == "i":
         return np.array([header.number(key, float) for key in keys])
     if any(header.number(key, float) != 1 for key in keys if key in header.values):
-        note("Its samples are floating point, so they are taken as they are, without SCALE.")
+        note("The file's samples are floating point, so they are taken as they are, without SCALE.")
     return None

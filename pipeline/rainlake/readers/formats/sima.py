@@ -24,7 +24,7 @@ def read(source: Source) -> Iterator[Block]:
     histories = [each for each in file.variables if _is_history(each)]
     check_width(len(histories))
     if others := [each.name for each in file.variables if not _is_history(each)] + file.skipped:
-        source.note(f"Left out for not being time histories: {listing(others)}.")
+        source.note(f"Left out because they are not time histories: {listing(others)}.")
     names = distinct([h.name for h in histories], source.note, [h.group for h in histories])
     clocks: dict[tuple[int, float, float], dict[str, Variable]] = defaultdict(dict)
     for name, each in zip(names, histories, strict=True):

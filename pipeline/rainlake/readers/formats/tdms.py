@@ -80,7 +80,10 @@ def read(source: Source) -> Iterator[Block]:
         name_of = {c.path: name for c, name in zip(channels, names, strict=True)}
         clocks = [group.has_clock for group in groups]
         if any(clocks) and not all(clocks):
-            source.note("Only some channels have a start time, so each counts from its own start.")
+            source.note(
+                "Only some channels have a start time, so the time of each channel is measured "
+                "from its own start."
+            )
         for group in groups:
             yield from _blocks(group, name_of, keep_clock=all(clocks))
 
@@ -157,7 +160,7 @@ def _timed_if_any(groups: list[_Group], note: Note) -> list[_Group]:
     timed = [group for group in groups if group.timing]
     if timed and (untimed := [c.name for g in groups if not g.timing for c in g.channels]):
         note(
-            f"Left out for having no times, unlike the rest: {listing(untimed)}. "
+            f"Left out because they have no times, unlike the other channels: {listing(untimed)}. "
             "If one of them is their time, name it with --time-column."
         )
     return timed or groups

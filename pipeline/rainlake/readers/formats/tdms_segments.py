@@ -58,9 +58,13 @@ def written_part(stream: BinaryIO, source: Source) -> WrittenPart:
     else:
         return WrittenPart(_first_bytes(stream, file.size), stating, False)
     if not end:
-        raise DataError("its logger has not written any samples yet, or it is cut short.")
-    rest = f" Left out as half written: {plural(file.size - end, 'byte')}." * (end < file.size)
-    source.note(f"Its logger has not closed it, so it is read as far as it is written.{rest}")
+        raise DataError("the logger has not written any samples yet, or the file is cut short.")
+    rest = f" Left out because they are only partly written: {plural(file.size - end, 'byte')}." * (
+        end < file.size
+    )
+    source.note(
+        f"The logger has not closed the file, so only the part that is written is read.{rest}"
+    )
     return WrittenPart(_first_bytes(stream, end), stating, True)
 
 

@@ -97,10 +97,13 @@ def waveform(channel: Any, history: History, note: Note, is_open: bool) -> Wavef
     if final.row < len(channel):
         timings.append(final)
     elif len(timings) == 1 and not is_open:  # else it may be meant for samples yet to come
-        note("The start or step of a waveform is changed after its last sample. The change counts.")
+        note(
+            "The start or step of a waveform is changed after its last sample. The changed value "
+            "is used."
+        )
         timings = [final._replace(row=0)]
     else:
-        note("A start or step that follows a waveform's last sample is passed over.")
+        note("A start or step that follows a waveform's last sample is ignored.")
     return Waveform(timings[0].start, tuple(_pieces(timings, channel.name, note)))
 
 
@@ -147,9 +150,12 @@ def _pieces(timings: list[_Timing], name: str, note: Note) -> Iterator[_Piece]:
             )
         first = piece.first + (row - piece.row) * piece.step
         if pauses := stated > first + piece.step / 2:
-            note("A waveform pauses, and goes on at the start time that a later segment states.")
+            note("A waveform pauses, and continues at the start time that a later segment states.")
         elif stated_before < stated < first - piece.step / 2:
-            note("A segment starts before the one before it ends, and is taken to follow it.")
+            note(
+                "A segment starts before the previous segment ends, and is placed after that "
+                "segment."
+            )
         if pauses or step != piece.step:
             yield (piece := _Piece(row, stated if pauses else first, step))
         stated_before = stated

@@ -31,7 +31,9 @@ def read(source: Source) -> Iterator[Block]:
     def header(lines: Sequence[Line]) -> Header:
         filled = [(number, text) for number, text in lines if text.strip()][:4]
         if len(filled) < 4 or not (signature := _SIGNATURE.match(filled[0][1])):
-            raise DataError("its TOA5 header of four lines is cut short. Copy the file again.")
+            raise DataError(
+                "the file's TOA5 header of four lines is cut short. Copy the file again."
+            )
         names, units = (split(text, signature[1]) for _, text in filled[1:3])
         return Header(names, units, tuple(number for number, _ in filled))
 

@@ -159,7 +159,7 @@ def _skip_text(stream: BinaryIO) -> int:
             stream.seek(start + found.end())
             return start + found.start()
         start += len(piece)
-    raise damaged("its last UFF data set has no end")
+    raise damaged("the file's last UFF data set has no end")
 
 
 def _binary_record(
@@ -168,7 +168,9 @@ def _binary_record(
     """The type of one sample. Goes past the end of the data set."""
     order = {1: "<", 2: ">"}[int(kind[1])]
     if int(kind[2]) != 2:
-        raise DataError("its UFF numbers are in a DEC or IBM format. Export it as IEEE or ASCII.")
+        raise DataError(
+            "the file's UFF numbers are in a DEC or IBM format. Export it as IEEE or ASCII."
+        )
     value = ("value", order + (_REAL_TYPES | {5: "c8", 6: "c16"})[form])
     start = stream.tell()
     # Writers differ in the precision of the times, and some state a wrong number of bytes.

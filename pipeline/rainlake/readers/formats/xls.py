@@ -38,7 +38,8 @@ def _as_text(path: Path, wanted: str | None, decimal: str) -> bytes:
         book = xlrd.open_workbook(file_contents=path.read_bytes(), ragged_rows=True)
     except xlrd.XLRDError as error:
         raise DataError(
-            f"it is no workbook, or is damaged or has a password ({error}). Save it as xlsx."
+            f"the file is not a workbook, or is damaged or has a password ({error}). Save it as "
+            "xlsx."
         ) from None
     name = xlsx.choose_sheet(
         book.sheet_names(), wanted, lambda each: _holds_numbers(book.sheet_by_name(each))

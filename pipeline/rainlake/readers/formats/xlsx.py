@@ -68,7 +68,7 @@ def choose_sheet(names: list[str], wanted: str | None, holds_numbers: Callable[[
     if len(names) > 1:
         raise DataError(f"the sheets {', '.join(map(repr, names))} hold data. Choose with --sheet.")
     if not names:
-        raise DataError("there are no samples in it.")
+        raise DataError("there are no samples in the file.")
     return names[0]
 
 

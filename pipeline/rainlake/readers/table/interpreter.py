@@ -85,7 +85,7 @@ def _channels(table: Table, columns: Sequence[Column], axes: Sequence[TimeAxis])
         elif is_chosen:
             channels.append(column)
         elif axes and is_further_time(table, column, axes[0]):
-            left_out["Further time columns"].append(column)
+            left_out["Additional time columns"].append(column)
         elif column.kind is Kind.MISSING and column.name.lower() in (
             "comment",
             "comments",
@@ -133,8 +133,8 @@ def _with_times(table: Table, axis: TimeAxis, frame: pl.DataFrame) -> pl.DataFra
         )
         raise DataError(
             f"{table.place} {row['line'][0]}: {shown(cells)} in {axis.columns[0].label} is not a "
-            f"time like those above, or lies outside the years {YEARS[0]} to {YEARS[1]}. "
-            f"Correct it, or give {axis.remedy}."
+            f"time like those in the rows above, or lies outside the years {YEARS[0]} to "
+            f"{YEARS[1]}. Correct it, or give {axis.remedy}."
         )
     return frame.with_columns(time=pl.Series(times), local=pl.Series(is_local))
 
@@ -163,7 +163,7 @@ def _settled(
         np.count_nonzero(steps < 0) > 2 * np.count_nonzero(steps > 0) - 1 and (steps < 0).any()
     )
     if is_newest_first and (axis.wraps_at or zone or (steps == 0).any()):  # otherwise sorting does
-        table.source.note("Its newest row comes first, so it is read from its end.")
+        table.source.note("The newest row comes first, so the file is read in reverse order.")
         frames = [frame.reverse() for frame in frames][::-1]
     if axis.wraps_at:
         return unwrapped(frames, axis.wraps_at)

@@ -39,8 +39,8 @@ def _checked(frames: Iterable[pl.DataFrame], place: str) -> Iterator[pl.DataFram
             row, at_night = int(at) - len(before), times[at] % DAY < 4 * _HOUR
             if step >= 0 and _HOUR // 2 <= back <= _HOUR and at_night and frame["local"][row]:
                 raise DataError(
-                    f"{place} {_where(frame, row)} steps back as clocks do in autumn. "
-                    "Give the --timezone, which may be UTC."
+                    f"{place} {_where(frame, row)} steps back, as at the end of summer time. Give "
+                    "the --timezone, which may be UTC."
                 )
         before = times[-2:]
         yield frame

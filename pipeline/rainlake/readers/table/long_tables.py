@@ -104,7 +104,7 @@ class Keys:
         if len(self._units) > MAX_COLUMNS:
             raise DataError(
                 f"{self.columns[-1].label} names more than the limit of {MAX_COLUMNS:,} channels. "
-                "Export fewer."
+                "Export fewer channels."
             )
 
     def _check_at_rest(self, frame: pl.DataFrame) -> None:
@@ -166,7 +166,7 @@ def find_keys(table: Table, columns: Sequence[Column], axes: Sequence[TimeAxis])
     if keys.columns:
         keys.unit = next((each for each in columns if _UNIT.fullmatch(each.name)), None)
         named = " and ".join(each.label for each in keys.columns)
-        table.source.note(f"It is read as a long table, with the channels named in {named}.")
+        table.source.note(f"The file is read as a long table, with the channels named in {named}.")
     return keys
 
 
@@ -290,7 +290,7 @@ def _numbered_keys(
 def _several(table: Table, column: Column, line: int) -> DataError:
     what = "assets" if _ASSET.fullmatch(column.name) else "series"
     return DataError(
-        f"{table.place} {line}: {column.label} tells several {what} apart. Write a file for each, "
-        f'or give --key "{column.name or column.index + 1}" to make each a channel, or --key none '
-        "if they are one."
+        f"{table.place} {line}: {column.label} tells several {what} apart. Write a separate file "
+        f'for each, or give --key "{column.name or column.index + 1}" to make each a channel, '
+        "or --key none if they are one series."
     )

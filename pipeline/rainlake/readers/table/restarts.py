@@ -121,7 +121,9 @@ class Restarts:
         if verdict in ("fits", "repeats"):
             if not (self._is_behind or has_clock):
                 what = (
-                    "repeat earlier ones, and count once" if verdict == "repeats" else "are sorted"
+                    "repeat earlier ones, and are counted once"
+                    if verdict == "repeats"
+                    else "are sorted"
                 )
                 self._note(
                     f"The time goes back at {where(run, 0)}, and the rows {what}. If they are a "
@@ -132,7 +134,7 @@ class Restarts:
         if has_clock and not self._choice:
             raise _goes_back(run, verdict)
         if not self._has_restarted:
-            other = "--key if a column tells series apart"
+            other = "--key if a column identifies separate series"
             other = other if verdict == "clashes" else "--restart sort to sort them by their times"
             self._note(
                 f"The time starts again at {where(run, 0)}, so the later rows follow the earlier "
@@ -169,10 +171,12 @@ def _thinned(block: Block) -> Block:
 
 
 def _goes_back(run: Block, verdict: str) -> DataError:
-    other = "--key if a column tells series apart" if verdict == "clashes" else "--restart sort"
+    other = (
+        "--key if a column identifies separate series" if verdict == "clashes" else "--restart sort"
+    )
     return DataError(
-        f"{where(run, 0)}: the clock goes back into times that have other rows. Give "
-        f"--restart continue to let these rows follow the earlier ones, or {other}."
+        f"{where(run, 0)}: the clock goes back to times that already have rows. Give --restart "
+        f"continue to let these rows follow the earlier ones, or {other}."
     )
 
 
@@ -183,7 +187,7 @@ def _without_conflict(block: Block) -> Block:
     for at in apart[conflicts(block, a[apart], b[apart])][:1]:
         raise DataError(
             f"{where(block, b[at])} has the time of {where(block, a[at])}, with other values. "
-            "Give --key if a column tells series apart, or --restart continue to keep the order "
-            "of the rows."
+            "Give --key if a column identifies separate series, or --restart continue to keep "
+            "the order of the rows."
         )
     return block

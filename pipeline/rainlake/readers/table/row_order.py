@@ -69,12 +69,13 @@ class _Clock:
         self._stamp_step = self._stamp_step or self._last_step
         if not self._stamp_step:
             raise DataError(
-                f"{where(block, 0)}: all its rows have one time. Give another --time-column, "
-                "or --time-column none with --rate."
+                f"{where(block, 0)}: all rows have the same time. Give another --time-column, or "
+                "--time-column none with --rate."
             )
         if not self._is_coarse:
             self._source.note(
-                "Rows that share a time stamp are spread evenly over it, in their order."
+                "Rows that share a time stamp are spread evenly over that time step, in their "
+                "order."
             )
         shares = sizes.copy()
         if next_tick is None:  # the last stamp may get more rows, which must not move these

@@ -98,7 +98,8 @@ def _by_kind_or_name(table: Table) -> Column | None:
     for column in dict.fromkeys(ranked):
         if column.name.lower() != "t" and _is_load_by_name_of_time(table, column):
             table.source.note(
-                f"{column.label} goes up and down, so it is a load. If not, give --time-column."
+                f"{column.label} goes up and down, so it is read as a load. If that is wrong, "
+                "give --time-column."
             )
             continue
         is_bare_t = column.name.lower() == "t" and not column.unit and column.kind is Kind.NUMBER
@@ -125,7 +126,8 @@ def _by_behaviour(table: Table, chosen: Sequence[Column]) -> Column | None:
     for column in numbers:
         if _counts_time(table, column):
             table.source.note(
-                f"{column.label} rises like a clock, so it is time. If not, give --time-column."
+                f"{column.label} rises like a clock, so it is read as the time. If that is wrong, "
+                "give --time-column."
             )
             return column
     for column in (each for each in numbers if words.is_named_date(each)):
@@ -176,7 +178,10 @@ def _first_column(table: Table, column: Column) -> Column | None:
     if not is_time:
         raise _may_be_time(table, column)
     title = column.label if column.name else f"Column {column.index + 1}"
-    note(f"{title} rises evenly, so it is time. If not, give --time-column none.")
+    note(
+        f"{title} rises evenly, so it is read as the time. If that is wrong, give --time-column "
+        "none."
+    )
     return column
 
 
@@ -209,13 +214,13 @@ def _with_siblings(table: Table, column: Column) -> list[Column]:
     before = {sum(time.index < each.index for time in found) for each in channels}
     has_names = channels and all(any(words.names_time_of(t, c) for t in found) for c in channels)
     if has_names or before in (set(range(len(found))), set(range(1, len(found) + 1))):
-        table.source.note("Each of its time columns gives the times of its own channels.")
+        table.source.note("Each time column gives the times of its own channels.")
         return found
     is_between = any(0 < count < len(found) for count in before)
     has_one_unit = len(set(map(words.stated_unit, found))) == 1 and column.kind is Kind.NUMBER
     if len(set(map(stem, found))) == 1 and (is_between or (has_one_unit and len(channels) > 1)):
         raise DataError(
-            f"several columns are called like {column.label}, and their times differ. Ingest each "
+            f"several columns have names like {column.label}, and their times differ. Ingest each "
             "group with --columns and --time-column, or give one --time-column for all."
         )
     return [column]

@@ -65,7 +65,9 @@ def calendar_axis(table: Table) -> TimeAxis | None:
     if len(parts) == has_date and (time := _nearest(table, fields["year"], Kind.TIME_OF_DAY)):
         parts.append(_time_of_day(table, time))
     axis = TimeAxis(parts, has_date, wraps_at=None if has_date else DAY)
-    table.source.note(f"Its time is made of {', '.join(each.label for each in axis.columns)}.")
+    table.source.note(
+        f"The time is assembled from {', '.join((each.label for each in axis.columns))}."
+    )
     return _with_zone(table, axis)
 
 
@@ -104,16 +106,18 @@ def _with_zone(table: Table, axis: TimeAxis) -> TimeAxis:
     if axis.is_clock and not table.source.options.timezone and (offset := next(stated, None)):
         axis.offset = offset
         table.source.note(
-            f"By its header, its times are {offset / words.TICKS['h']:+g} hours from UTC."
+            f"According to the header, the times are {offset / words.TICKS['h']:+g} hours from UTC."
         )
     elif axis.is_clock and not table.source.options.timezone:
         axis.zone = next(filter(None, map(words.stated_zone, axis.columns)), None)
         if axis.zone:
-            table.source.note(f"By its header, its times are those of {axis.zone}.")
+            table.source.note(
+                f"According to the header, the times are in the time zone {axis.zone}."
+            )
         elif name := next(filter(None, map(words.unclear_zone, axis.columns)), None):
             table.source.note(
-                f"{name} may stand for several zones, so its times are taken as UTC. "
-                "Give --timezone."
+                f"{name} may mean several time zones, so the times are taken as UTC. Give "
+                "--timezone."
             )
     return axis
 
@@ -243,8 +247,9 @@ def _from_numbers(table: Table, column: Column) -> TimeAxis:
     ):
         raise DataError(
             f"{table.place} {table.first_line}: the unit of {shown(cell)} in {column.label} is "
-            f"unclear. It is no Unix time of 1989 to 2049, and elapsed seconds are assumed only "
-            f"up to {_LONGEST_GUESS:,.0f}. Give --time-unit, which is d for spreadsheet dates."
+            "unclear. The value is not a Unix time between 1989 and 2049, and elapsed seconds "
+            f"are assumed only up to {_LONGEST_GUESS:,.0f}. Give --time-unit, which is d for "
+            "spreadsheet dates."
         )
     if unit is None:
         note(f"The times in {column.label} are taken as seconds. If not, give --time-unit.")

@@ -70,7 +70,7 @@ def read_chunks(source: Source) -> Iterator[Chunk]:
         if not source.growing or packed:
             yield Chunk(_as_utf8(rest, source.note), line)
         elif rest.strip():
-            source.note(f"Line {line} has no line end yet, so it waits for the next time.")
+            source.note(f"Line {line} has no line end yet, so it is left for the next ingest.")
 
 
 def _pieces(path: Path, packed: bool) -> Iterator[bytes]:
@@ -101,7 +101,7 @@ def _transcoded(pieces: Iterator[bytes], encoding: str) -> Iterator[bytes]:
         for piece in pieces:
             yield decoder.decode(piece).encode()
     except LookupError:
-        raise UsageError(f"There is no encoding {encoding!r}. Try one like cp1252.") from None
+        raise UsageError(f"There is no encoding {encoding!r}. Use a name such as cp1252.") from None
     except UnicodeError:
         raise DataError(f"this is not {encoding} text. Give the right --encoding.") from None
 
@@ -135,7 +135,10 @@ def _as_utf8(data: bytes, note: Note) -> bytes:
     try:
         data.decode()
     except UnicodeDecodeError:
-        note("It is not UTF-8, so it is read as Windows-1252. If names look odd, give --encoding.")
+        note(
+            "The file is not UTF-8, so it is read as Windows-1252. If names look odd, give "
+            "--encoding."
+        )
         # Byte by byte, so that a stray one further down does not change the names.
         return data.decode(errors="surrogateescape").translate(_WINDOWS_1252).encode()
     return data

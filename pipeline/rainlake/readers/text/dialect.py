@@ -160,7 +160,7 @@ def find_decimal(
         for line, cell in column:
             if "," in cell or ("." in cell and (continental or hundreds)):
                 raise DataError(
-                    f"line {line}: the mark in {shown(cell)} may set off decimals or thousands. "
-                    "Give the decimal mark, as --decimal , or --decimal ."
+                    f"line {line}: the separator in {shown(cell)} may mark decimals or thousands. "
+                    "Give the decimal separator, as --decimal , or --decimal ."
                 )
     return None

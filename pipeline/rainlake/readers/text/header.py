@@ -84,7 +84,9 @@ def header_in(lines: Sequence[Line], number: int, delimiter: str, kinds: Sequenc
     if not number:
         return Header()
     if not rows or rows[0][0] != number:
-        raise DataError(f"line {number} is no line of names above the data. Check --header-row.")
+        raise DataError(
+            f"line {number} is not a line of column names above the data. Check --header-row."
+        )
     return _choose([*(row for row in reversed(rows[1:]) if _are_units(row[1])), rows[0]], last=True)
 
 

@@ -106,7 +106,7 @@ def _layout(
 
     data = [row for row in rows if row.number >= first_line and _is_like(row, kinds)]
     if not data:
-        raise _NoTable(f"the rows from line {first_line} on form no table. Give --delimiter.")
+        raise _NoTable(f"the rows from line {first_line} on do not form a table. Give --delimiter.")
     samples = list(zip(*(_padded(row.cells, len(kinds)) for row in data), strict=False))
     used = max(index + 1 for index, cells in enumerate(samples[: len(kinds)]) if any(cells))
     above = [(n, text) for n, text in lines if n < first_line and text.strip(delimiter + " \t")]
@@ -119,11 +119,13 @@ def _layout(
     )
     if titles := [(n, text) for n, text in above if n not in header.lines]:
         source.note(
-            f"Passed over {plural(len(titles), 'line')} above the table, "
-            f"from line {titles[0][0]}: {shown(titles[0][1])}."
+            f"Skipped {plural(len(titles), 'line')} above the table, from line {titles[0][0]}: "
+            f"{shown(titles[0][1])}."
         )
     if any(header.names[len(kinds) :]):
-        raise DataError(f"line {first_line} has fewer cells than the header has names. Mend it.")
+        raise DataError(
+            f"line {first_line} has fewer cells than the header has names. Correct the line."
+        )
 
     names, units = _padded(header.names, len(kinds)), _padded(header.units, len(kinds))
     columns = [
@@ -221,7 +223,7 @@ def _usual_kinds(rows: Sequence[_Row]) -> list[Kind]:
     for row in rows:
         widths[len(row.cells)] += row.values
     if not widths.total():
-        raise _NoTable("there are no samples in it. If there are, give --delimiter.")
+        raise _NoTable("there are no samples in the file. If there are, give --delimiter.")
     width = widths.most_common(1)[0][0]
     usual = [row for row in rows if len(row.cells) == width and row.values]
     kinds = [_kind_in(usual, index) for index in range(width)]

@@ -53,10 +53,10 @@ class Rows:
             if frame.height:
                 yield frame
         for noun, count in self._passed.items():
-            note(f"Passed over {plural(count, noun)}, from line {self._first_passed[noun]}.")
+            note(f"Skipped {plural(count, noun)}, from line {self._first_passed[noun]}.")
         if self._footer:
             (line, text), size = self._footer[0], plural(len(self._footer), "line")
-            note(f"Passed over a footer of {size}, from line {line}: {shown(text)}.")
+            note(f"Skipped a footer of {size}, from line {line}: {shown(text)}.")
 
     def _clean(self, chunk: Chunk) -> pl.DataFrame | None:
         """The chunk as Polars types it, or None if anything in it needs a closer look."""
@@ -141,15 +141,15 @@ class Rows:
             limit = f" {HEAD_LIMIT}" if layout.unseen_from else ""
             if (data["line"] > line).any():
                 raise DataError(
-                    f"line {line}: {shown(text)} is no row of data, yet the table goes on. Start "
-                    "the line with # if it is a comment, name a missing sample with --missing, "
-                    "or choose the table with --first-row or --columns." + limit
+                    f"line {line}: {shown(text)} is not a row of data, but the table continues "
+                    "below it. Start the line with # if it is a comment, declare a code for "
+                    "missing samples with --missing, or choose the table with --first-row or "
+                    "--columns." + limit
                 )
             if len(self._footer) > MAX_FOOTER_LINES:
                 raise DataError(
-                    f"line {line}: {shown(text)} starts more text than the limit of "
-                    f"{MAX_FOOTER_LINES} lines for a footer. Remove the text, or start its lines "
-                    f"with #.{limit}"
+                    f"line {line}: {shown(text)} starts a footer that is longer than the limit of "
+                    f"{MAX_FOOTER_LINES} lines. Remove the text, or start its lines with #.{limit}"
                 )
         return data
 

@@ -26,8 +26,9 @@ def blocked_day(day: str, why: str, gone: list[str]) -> Problem:
     others = f" with {plural(len(gone) - 1, 'other file')} of the day" if len(gone) > 1 else ""
     return Problem(
         day,
-        f"The day needs a recount, as {why}, but {min(gone)} is gone{others}. The old results are "
-        "kept. Restore the day's files from the archive and run. Then archive them again.",
+        f"The day needs a recount, because {why}, but {min(gone)} is gone{others}. The old "
+        "results are kept. Restore the day's files from the archive and run again. Then archive "
+        "them again.",
     )
 
 
@@ -48,7 +49,8 @@ def never_counted(day: str, gone: list[str]) -> Problem:
     return Problem(
         day,
         f"{min(gone)}{others} was never counted, and is now gone. Restore it with the day's other "
-        "files and run, or give it up with `rainlake remove --source`.",
+        "files and run again, or remove it from the lake's records with `rainlake remove "
+        "--source`.",
     )
 
 
@@ -57,7 +59,7 @@ def held_out(days: list[str], path: str) -> Problem:
     return Problem(
         days[0],
         f"The rows of this day{until} lie far from the asset's other data, so the clock was "
-        f"probably wrong. They are held out of the count. See {path}. "
-        "Correct its times, or exclude or remove those rows.",
+        f"probably wrong. These rows are held out of the count. See {path}. Correct the times, or "
+        "exclude or remove those rows.",
         days[-1],
     )

@@ -31,7 +31,8 @@ def check_filters(signals: Signals, config: Config, plan: Plan) -> None:
         if 0 < (rate := max(rates, default=0)) <= 2 * highest:
             raise UsageError(
                 f"{config.name}: {asset}/{name} is sampled at {rate:.4g} Hz, so its {key} must be "
-                f"below {rate / 2:.4g}, and not {highest:g}. Lower it, or narrow the rule's match."
+                f"below {rate / 2:.4g}, and not {highest:g}. Lower the frequency, or narrow the "
+                "rule's match."
             )
 
 

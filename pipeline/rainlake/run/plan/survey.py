@@ -88,9 +88,9 @@ def survey(
         )
     if strays := listings.pop(None, None):
         found.problems.append(
-            f"{min(strays)} ({plural(len(strays), 'file')} in all) lies in no "
-            f"{config.signals.asset_partition}=NAME folder. Move it, or set "
-            "asset_partition under [signals] in the config."
+            f"{min(strays)} ({plural(len(strays), 'file')} in all) is not in any "
+            f"{config.signals.asset_partition}=NAME folder. Move it, or set asset_partition under "
+            "[signals] in the config."
         )
     assets = sorted({*stock.ledgers, *filter(None, listings), *intakes})
     if pruning and assets and not any(map(pruning.covers_asset, assets)):
@@ -131,8 +131,9 @@ def survey(
                 and (orphan := _orphan(plan, stock))
             ):
                 found.problems.append(
-                    f"{asset}: its ledger is missing, and the signals for {orphan} are gone, so a "
-                    "recount would lose history. Restore one of them, or use --prune."
+                    f"{asset}: the record of what was counted (the ledger) is missing, and the "
+                    f"signals for {orphan} are gone, so a recount would lose history. Restore one "
+                    "of them, or use --prune."
                 )
             else:
                 found.plans.append(plan)

@@ -66,7 +66,7 @@ def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
             if unscaled and unit and not _MEGAPASCAL.fullmatch(unit):
                 yield (
                     f"{asset}/{name} is in {unit} and has a curve but no scale, so its values are "
-                    "taken as MPa. Set scale, if only to 1."
+                    "taken as MPa. Set scale. If the values are in MPa, set scale = 1."
                 )
 
 
@@ -82,6 +82,7 @@ def _interleaved(config: Config, plan: Plan) -> Iterator[str]:
                 one, other = paths.partition_values(a), paths.partition_values(b)
                 if keys := paths.other_keys(k for k in one.keys() & other if one[k] != other[k]):
                     yield (
-                        f"{a} and {b} overlap in time, and are counted as one history. If "
-                        f"{keys[0]}= tells sensors apart, give their columns different names."
+                        f"{a} and {b} overlap in time, and are counted as one history. If the "
+                        f"{keys[0]}= folders identify different sensors, give their columns "
+                        "different names."
                     )

@@ -66,7 +66,9 @@ def remove(
     if asset is None and source is None and span == (None, None):
         raise UsageError("Say what to remove: --asset, --source, --since or --until.")
     if source is not None and span != (None, None):
-        raise UsageError("--source removes a whole file, so it cannot go with --since or --until.")
+        raise UsageError(
+            "--source removes a whole file, so it cannot be combined with --since or --until."
+        )
     if not (info := read_info(lake)):
         raise UsageError(f"There is no lake in {lake.url}. Check --lake.")
 
@@ -93,7 +95,10 @@ def remove(
                 pass
         signals, selections = choose()
         if list(map(str, selections)) != summary.removed:
-            raise UsageError("The lake has changed since it was shown. Nothing was removed.")
+            raise UsageError(
+                "The lake has changed since the list of data to remove was shown. Nothing was "
+                "removed."
+            )
         for each in selections:
             _apply(signals, each)
     summary.problems = run(lake, None, None, RunOptions(wait=_WAIT_SECONDS)).problems

@@ -35,7 +35,7 @@ class Changed(OSError):
 
     @classmethod
     def at(cls, url: str) -> "Changed":
-        return cls(errno.ESTALE, "It was replaced while in use", url)
+        return cls(errno.ESTALE, "The object was replaced while in use", url)
 
 
 def split(url: str) -> tuple[str, str]:

@@ -58,8 +58,8 @@ class Lease:
     def check(self) -> None:
         if _now() >= self._sure_until:
             raise DataError(
-                f"The lease {self._url} could not be renewed, so another writer may be at work. "
-                "Nothing more is written, and finished work is kept. Run again."
+                f"The lease {self._url} could not be renewed, so another process may be writing "
+                "to the lake. Nothing more is written, and finished work is kept. Run again."
             )
 
     def _try_to_take(self) -> bool:
@@ -77,12 +77,12 @@ class Lease:
             raise self._unfit("ignores conditional writes")
         if not self._claim({"IfMatch": self._etag}):
             on_object("delete_object", self._url)  # the lease could never be released or taken over
-            raise self._unfit("refuses conditional writes that are right")
+            raise self._unfit("refuses valid conditional writes")
 
     def _unfit(self, fault: str) -> UsageError:
         return UsageError(
-            f"The server of {self._url} {fault}, so it cannot keep a second writer out. "
-            "It can hold --signals, but not --lake."
+            f"The server of {self._url} {fault}, so it cannot prevent two processes from writing "
+            "at once. Use this server for --signals, but not for --lake."
         )
 
     def _renew(self, ended: threading.Event) -> None:

@@ -76,5 +76,7 @@ class ObjectReader(io.RawIOBase):
         if found["ETag"] != etag:
             raise Changed.at(self._url)
         if len(found["Body"]) != stop - start:
-            raise OSError(errno.EIO, "S3 sent other bytes than were asked for", self._url)
+            raise OSError(
+                errno.EIO, "S3 sent a different byte range from the one requested", self._url
+            )
         return found["Body"]
