@@ -58,8 +58,8 @@ def nearest(name: str, known: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     typed = _letters(name)
-    slips = {each: _slip(typed, _letters(each)) for each in names}
-    if likely := {each: size for each, size in slips.items() if size is not None}:
+    typos = {each: _typo_size(typed, _letters(each)) for each in names}
+    if likely := {each: size for each, size in typos.items() if size is not None}:
         smallest = min(likely.values())
         best = [each for each, size in likely.items() if size == smallest]
         if len(best) <= 2:
@@ -76,7 +76,7 @@ def _letters(name: str) -> str:
     return re.sub(r"[\s_-]", "", name.casefold())
 
 
-def _slip(typed: str, name: str) -> int | None:
+def _typo_size(typed: str, name: str) -> int | None:
     """The size of the typing error that turns `name` into `typed`, or None if it is unlikely."""
     shorter, longer = sorted((len(typed), len(name)))
     # One letter changes a short name completely: s1 is not a misspelling of s2.

@@ -59,7 +59,7 @@ def test_a_file_that_does_not_match_gets_no_asset(lake, tmp_path):
     save(tmp_path / "logs/other.csv")
     summary = lake.ingest(tmp_path / "logs", asset_pattern="{asset}_*.csv")
     assert summary.assets == ["T1"]
-    assert "other.csv: it does not match" in summary.problems[0]
+    assert "other.csv: the path does not match" in summary.problems[0]
     with pytest.raises(UsageError, match="No file matches"):
         lake.ingest(tmp_path / "logs", asset_pattern="{asset}.dat")
     with pytest.raises(UsageError, match="only one"):

@@ -213,7 +213,7 @@ def test_capture_matrix():
         (lambda: BINS.estimate(fill="large"), "Did you mean 'largest'"),
         (lambda: BINS.project(), "years must be"),
         (lambda: BINS.project("wind", years=1), "needs all of"),
-        (lambda: BINS.project("wave", [0, 1], [1], 1), "no condition with a bin width"),
+        (lambda: BINS.project("wave", [0, 1], [1], 1), "not a condition with a bin width"),
         (lambda: BINS.project("wind", [0, math.inf], [1], 1), "finite, rising"),
         (lambda: BINS.project("wind", [0, 1], [100], 1), "percent"),
         (lambda: BINS.interval(block=2), "half of the 3"),

@@ -181,7 +181,7 @@ def test_prior_damage_is_earlier_service():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Reliability(miner_cov=0.3, log_life_std=0.2), "has a default. Give stress_cov"),
+        (lambda: Reliability(miner_cov=0.3, log_life_std=0.2), "have no defaults. Give stress_cov"),
         (lambda: changed(miner_cov=0, log_life_std=0), "cannot both be 0"),
         (lambda: Reliability(**USUAL, detection="good"), "go together"),
         (lambda: changed(detection="god"), "Did you mean 'good'"),

@@ -162,6 +162,7 @@ def test_a_stock_client_gives_the_same_plan(site):
 def test_no_uncertainty_has_a_default(fleet):
     fleet.put("0", clock(3, DAY // 4, START), x=np.arange(3.0))
     with pytest.raises(
-        RainlakeError, match=r"a/x: reliability.*no uncertainty has a default. Give stress_cov"
+        RainlakeError,
+        match=r"a/x: reliability.*the uncertainties have no defaults. Give stress_cov",
     ):
         fleet.run('[[channels]]\nmatch = "*"\n' + section("reliability", {"miner_cov": 0.3}))

@@ -196,7 +196,7 @@ def test_netcdf_zones_and_calendars(path):
 
     assert read() == read(units="s since 2026-03-01 12:00Z") == NOON
     for attributes in {"calendar": "360_day"}, {"units": "months since 2026-01-01"}:
-        with pytest.raises(DataError, match=r"calendar|no exact time"):
+        with pytest.raises(DataError, match=r"calendar|not an exact unit of time"):
             read(**attributes)
     with pytest.raises(DataError, match="several series"):
         read(sample_dimension="obs")

@@ -81,7 +81,7 @@ def starting(second):
         ([starting(3600), {}], [3600, 3604], "pauses"),
         ([starting(0), starting(0)], [4, 8], ""),
         ([starting(4.2), starting(7.9)], [4, 8], ""),
-        ([starting(2), starting(60)], [4, 60], "taken to follow"),
+        ([starting(2), starting(60)], [4, 60], "placed after that segment"),
         ([{"wf_start_offset": 10.0}, {"wf_start_offset": 20.0}], [10, 20], "pauses"),
     ],
 )

@@ -198,8 +198,8 @@ def test_row_order_settles_the_repeated_hour(read, chunked, rows):
         ("words\n" * 2100 + CLEAN, {}, "no samples.*first 2,000 lines or 256 KiB"),
         (("word " * 100 + "\n") * 600 + CLEAN, {}, "no samples.*first 2,000 lines or 256 KiB"),
         ("gain,1\n" * 2100 + CLEAN, {}, "line 2101.*first 2,000 lines"),
-        ("words\n" * 3, {}, "no samples in it. If there are, give --delimiter.$"),
-        (CLEAN + "words\n" * 51, {}, "line 5.*limit of 50 lines for a footer"),
+        ("words\n" * 3, {}, "no samples in the file. If there are, give --delimiter.$"),
+        (CLEAN + "words\n" * 51, {}, "line 5.*footer that is longer than the limit of 50 lines"),
     ],
     ids=lambda value: str(value)[:20],
 )

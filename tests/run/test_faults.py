@@ -235,7 +235,7 @@ def test_an_interrupted_change_of_curve_is_not_taken_for_done(behind, monkeypatc
         patch.setattr("rainlake.run.job.publish", lambda *_, **__: 1 / 0)
         other.run()
     assert other.sql("from damage_per_channel")["damage"].item() / before == pytest.approx(8)
-    assert "may follow an older one" in caplog.text
+    assert "may be based on an older config" in caplog.text
 
 
 @pytest.mark.parametrize("folder", ["rollups/damage", "schema"])

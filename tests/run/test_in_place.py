@@ -120,6 +120,6 @@ def test_sensors_in_unknown_folders_are_not_silently_merged(fleet, own, caplog):
         write(own / f"asset=a/sensor=g{k}/0.parquet", TIMES + k, value=X + 1000 * k)
         write(own / f"asset=b/sensor=g{k}/0.parquet", TIMES + k, x=X + 1000 * k)
     assert 'channel_column = "sensor"' in fleet.run(signals=own).problems[0]
-    assert "If sensor= tells sensors apart" in caplog.text
+    assert "If the sensor= folders identify different sensors" in caplog.text
     assert not fleet.run('[signals]\nchannel_column = "sensor"').problems
     assert fleet.cycles("g0") == expected_cycles(TIMES, X)

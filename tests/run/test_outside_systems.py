@@ -48,7 +48,7 @@ def test_an_index_is_no_channel_before_or_after_compaction(fleet, index):
 
 def test_rows_without_an_asset_are_no_asset(fleet):
     write(fleet.path / "signals/asset=__HIVE_DEFAULT_PARTITION__/0.parquet", TIMES, x=pa.array(X))
-    assert "lies in no asset=NAME folder" in fleet.run().problems[0]
+    assert "is not in any asset=NAME folder" in fleet.run().problems[0]
     assert not fleet.rows("from channel_stats")
 
 

@@ -72,7 +72,7 @@ def test_a_new_gauge_takes_the_place_of_the_old(fleet):
         (period("gain = 2", 1, 9) + period("gain = 3", 8, match="*"), "no. 1 and no. 2 overlap"),
         (period("exclude = true", 9, 1), "must be after since"),
         (period("exclude = true\ngain = 2"), "cannot have a gain"),
-        (period('reason = "x"'), "say what to do"),
+        (period('reason = "x"'), "needs at least one of these keys"),
         (period("split = true"), "needs since"),
         (period("exclude = true", match="a/y"), "matches no asset/channel"),
         ('[[details]]\nname = "weld"\nmatch = "a/y"', "'weld' has no gauge"),

@@ -27,7 +27,7 @@ def _stop(number: int, frame: object) -> None:
 def dispatch() -> None:
     """Run the command in `sys.argv`, and exit with its status."""
     from rainlake.cli.commands import app
-    from rainlake.cli.messages import log, start_logging, tell_compile_time
+    from rainlake.cli.messages import log, log_compile_time, start_logging
     from rainlake.errors import RainlakeError, UsageError
 
     start_logging("plain")
@@ -41,4 +41,4 @@ def dispatch() -> None:
         log.error("%s%s. The work that was finished is kept.", place, error.strerror or error)
         sys.exit(1)
     finally:
-        tell_compile_time()
+        log_compile_time()

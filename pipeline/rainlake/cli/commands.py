@@ -269,7 +269,7 @@ def sql(
     config: ConfigOption = None,
     form: FormatOption = "table",
 ) -> None:
-    """Run a SQL query on the views. With --config, try other settings without changing the lake."""
+    """Query the views with SQL. With --config, try other settings and store nothing."""
     from rainlake.cli.output import printer
     from rainlake.query.answer import answer
 

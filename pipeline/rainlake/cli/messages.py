@@ -32,7 +32,7 @@ def start_logging(form: str) -> str:
     return form
 
 
-def tell_compile_time() -> None:
+def log_compile_time() -> None:
     compiler = sys.modules.get("rainlake.kernels.compiler")
     if compiler and compiler.seconds_compiling:
         log.info("Compiling took %.1f s this time.", sum(compiler.seconds_compiling))

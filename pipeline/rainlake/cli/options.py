@@ -67,7 +67,7 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def reads_files(command: Callable[..., None], without: tuple[str, ...] = ()) -> Callable[..., None]:
-    """Give a command the options that say how to read a file, in the place of its **reading."""
+    """Replace a command's **reading with the options that say how to read a file."""
     own = [p for p in signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
     added = [
         Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)

@@ -56,18 +56,18 @@ def _mapped(table: Relation, change: Callable[[str, str], str]) -> Relation:
 
 
 def _write_csv(table: Relation, file: Path) -> None:
-    def harmless(column: str, kind: str) -> str:
+    def safe_for_spreadsheets(column: str, kind: str) -> str:
         """A spreadsheet would run text that starts like a formula."""
         if kind == "VARCHAR" or kind.startswith("ENUM"):
             return rf"regexp_replace({column}::text, '^[=+\-@\t\r]', '''\0')"
         return column
 
-    _mapped(table, harmless).write_csv(str(file), header=True)
+    _mapped(table, safe_for_spreadsheets).write_csv(str(file), header=True)
 
 
 def _write_json(table: Relation, file: Path) -> None:
     def finite(column: str, kind: str) -> str:
-        """JSON has no infinity, and null would pass for "no value"."""
+        """JSON has no infinity, and null would be mistaken for "no value"."""
         if kind not in _FLOATS:
             return column
         largest = f"sign({column}) * {sys.float_info.max}"

@@ -1,4 +1,4 @@
-"""Tunes the command's process, as a library must not do to its host."""
+"""Process-wide settings for the command. The library must not change these for its caller."""
 
 import ctypes
 import gc

@@ -1,4 +1,4 @@
-"""The command that takes data out of a lake."""
+"""The command that removes data from a lake."""
 
 from typing import Annotated
 

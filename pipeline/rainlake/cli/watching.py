@@ -22,7 +22,7 @@ _RUN_HOURS = 25
 def status(
     lake: LakeOption = DEFAULT_LAKE, config: ConfigOption = None, form: FormatOption = "table"
 ) -> None:
-    """Show for each asset the age of its data, its counted, pending and failed days, and its size."""
+    """Show each asset's last data, its counted, pending and failed days, and its size."""
     from rainlake.cli.output import print_frame
 
     opened = Lake(lake, config=config)

@@ -131,7 +131,7 @@ class _Input:
         return rows
 
     def certain_until(self, until: int, reach: int) -> int:
-        """No sample that is still to come bears on a window that ends by this time."""
+        """No sample that is still to come affects a window that ends by this time."""
         has_neighbours = self._latest.size == _NEIGHBOURS
         return max(until - reach, int(self._latest.times[0]) if has_neighbours else EARLIEST)
 

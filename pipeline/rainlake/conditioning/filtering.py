@@ -130,7 +130,7 @@ class Upsampling(_WindowStep):
 
 
 def _mean_step(times: NDArray) -> float:
-    """Of the steps that are about as long as the usual one."""
+    """The mean of the steps that are about as long as the usual step."""
     steps = np.diff(times)
     if steps.min() == steps.max():
         return float(steps[0])

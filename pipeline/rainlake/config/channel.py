@@ -52,13 +52,13 @@ class Conditioning(Parameters):
 
     @property
     def frequencies(self) -> list[tuple[str, float]]:
-        """Those of the filters, each with its key."""
+        """The frequencies of the filters, each with its config key."""
         low_pass = [("low_pass_hz", self.low_pass_hz)] if self.low_pass_hz else []
         return low_pass + [("notch_hz", each) for each in self.notch_hz]
 
     @property
     def reach(self) -> int:
-        """How far from a time the samples lie that bear on it, as a whole number of windows."""
+        """How far before or after a time a sample can affect it, rounded up to whole windows."""
         filters = bool(self.frequencies) + 2 * (
             self.upsample > 1
         )  # a step may end in a later window
@@ -101,11 +101,11 @@ class Channel(Parameters):
     details: dict[str, "Channel"] = {}
 
     def model_settings(self, section: str) -> list[Any]:
-        """All that decides that model's results from stored cycles."""
+        """All settings that affect the model's results, given the stored cycles."""
         return [self.models.get(section), self.assessment.scale, self.assessment.offset]
 
     def damage_settings(self) -> dict[str, Any]:
-        """Those that decide the damage of a stored cycle."""
+        """The settings that affect the damage of a stored cycle."""
         return self.assessment.model_dump(
             include=set(DamageKeys.model_fields), exclude_defaults=True
         )

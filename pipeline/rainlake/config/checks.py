@@ -1,4 +1,4 @@
-"""Holds a config against the channels that a lake has. What matches nothing may be mistyped."""
+"""Checks a config against a lake's channels. A pattern that matches nothing may be mistyped."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -58,7 +58,7 @@ def check_patterns(config: Config, channels: Iterable[tuple[str, str]]) -> None:
 def _check_inputs(
     config: Config, place: str, inputs: Iterable[str], assets: str, pairs: list[tuple[str, str]]
 ) -> None:
-    """Some asset must have them all."""
+    """At least one asset must have all the inputs."""
     own = _by_asset(pair for pair in pairs if matches(assets, pair[0])).values()
     names = max(own, key=lambda each: len(each.intersection(inputs)), default=set())
     for lacking in sorted(set(inputs) - names):

@@ -26,7 +26,7 @@ KEYS = (*_Keys.model_fields, *Geometry.model_fields, *ASSESSMENT_KEYS)
 
 
 class Direction(NamedTuple):
-    """An entry as it holds for one asset."""
+    """An entry as it applies to one asset."""
 
     name: str
     geometry: Geometry
@@ -48,7 +48,7 @@ class DirectionEntry(NamedTuple):
     overrides: Overrides
 
     def resolved(self, gauges: Sequence[Channel]) -> Direction:
-        """What the entry leaves out is as for its gauges."""
+        """Keys that the entry does not give are taken from its gauges."""
         try:
             return Direction(self.own.name, self.geometry, self._settings(gauges))
         except (UsageError, ValueError) as error:

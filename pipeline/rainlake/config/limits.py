@@ -1,4 +1,4 @@
-"""The limits that `rainlake check` holds a channel to."""
+"""The limits that `rainlake check` tests for each channel."""
 
 from rainlake.parameters import Fraction, NonNegative, Parameters, Positive
 

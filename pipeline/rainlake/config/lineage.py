@@ -1,4 +1,4 @@
-"""Which periods bear on a channel: its own, and those of the channels that it comes from."""
+"""Which periods affect a channel: its own, and those of the channels that it comes from."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache

@@ -1,4 +1,4 @@
-"""[[periods]]: what was true of some channels for a time."""
+"""[[periods]]: corrections of some channels during a time span."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date

@@ -55,7 +55,7 @@ class Derived(Parameters):
 
     @property
     def reach(self) -> int:
-        """How far from a time the samples lie that bear on it, as a whole number of windows."""
+        """How far before or after a time a sample can affect it, rounded up to whole windows."""
         if len(self.formula.inputs) == 1:
             return 0
         return max(LONGEST_STEP, -(-(self.longest_step or 0) // WINDOW) * WINDOW)
@@ -101,7 +101,7 @@ class Recipe:
 
     @cached_property
     def margin(self) -> int:
-        """How far before and after a day the samples lie that bear on it, in nanoseconds."""
+        """How far before and after a day a sample can affect that day, in nanoseconds."""
         margins: dict[str, int] = {}
         for name, conditioning in self.conditioning.items():
             margins[name] = conditioning.reach
@@ -112,7 +112,7 @@ class Recipe:
         return max(margins.values(), default=0)
 
     def settings(self) -> dict[str, object]:
-        """All that shapes the cycles, and nothing that is at its default."""
+        """All settings that affect the cycles, except those at their default."""
         changed = {
             n: c for n, c in self.conditioning.items() if c.model_dump(exclude_defaults=True)
         }

@@ -152,7 +152,7 @@ class Config:
     def directions_of(
         self, asset: str, channels: Collection[str], day: str | None = None
     ) -> dict[str, Direction]:
-        """Those whose gauges are all among the channels. Later ones of a name override."""
+        """The directions whose gauges all exist. A later entry overrides one of the same name."""
         numbers = {
             each.own.name: number
             for number, each in enumerate(self.directions)
@@ -227,7 +227,7 @@ class Config:
         )
 
     def _own_corrections(self, asset: str, name: str, start: int, stop: int) -> list[Correction]:
-        """Of a derived channel. A period that has corrected one of its inputs is not used twice."""
+        """A derived channel's corrections, except those already applied to one of its inputs."""
         used = {
             p for each in self._inputs_of(asset, name) for p in self.lineage.behind(asset, each)
         }
@@ -252,7 +252,7 @@ class Config:
         return found
 
     def interpolated_inputs(self, asset: str, channel: str) -> list[str]:
-        """Those inputs of a derived channel that should move, as against states."""
+        """The inputs of a derived channel that are continuous signals, and not states."""
         return [name for name, method in self._readings(asset, channel) if method != "hold"]
 
     def conditioning_history(self, asset: str, channel: str) -> dict[str, Conditioning]:
@@ -273,7 +273,7 @@ class Config:
 
     @cached_property
     def margin_days(self) -> int:
-        """At most so many days before and after a day bear on its count."""
+        """At most so many days before and after a day affect its count."""
         own = sum(self._build(rule, whole=False).conditioning.reach for rule in self.rules)
         own += sum(own + each.reach for each in self.derived)
         return -(-(own + LONGEST_STEP * bool(self.directions)) // DAY)

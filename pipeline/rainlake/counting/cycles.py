@@ -184,7 +184,7 @@ def with_uncounted(cycles: Cycles) -> tuple[NDArray, NDArray]:
 
 
 def require_cycles(cycles: object) -> None:
-    """A history is easily passed in their place."""
+    """Raise a clear error if a history was passed instead of counted cycles."""
     if not isinstance(cycles, Cycles):
         raise UsageError(
             "This takes counted cycles, not a history: pass rainlake.rainflow(history)."

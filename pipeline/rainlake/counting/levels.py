@@ -46,7 +46,7 @@ def choose_width(width: float | None, minimum: float, maximum: float) -> float:
 
 
 def levels_reached(start: NDArray, stop: NDArray, width: float) -> tuple[NDArray, NDArray]:
-    """The levels that some rise reaches from below, and how many do. Falls are passed over."""
+    """The levels that some rise reaches from below, and how many do. Falls are ignored."""
     rising = start < stop
     left, reached = bin_of(start[rising], width), bin_of(stop[rising], width)
     if not len(left):

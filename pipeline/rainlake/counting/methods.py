@@ -1,4 +1,4 @@
-"""The counting methods besides rainflow. Each has a twin of the same name in sql/.
+"""The counting methods besides rainflow. sql/ implements each under the same name.
 
 All take `gate` and `missing` as `rainflow` does, and count the reversals that the gate leaves.
 """

@@ -1,4 +1,4 @@
-"""What becomes of the points that never close."""
+"""The residue treatments: how to count the points that never close a cycle."""
 
 from typing import get_args
 

@@ -33,7 +33,7 @@ def read_only(array: NDArray) -> NDArray:
 
 
 def present(samples: NDArray) -> NDArray:
-    """Which samples are not missing. Infinite ones are missing too, and earn a warning."""
+    """Which samples are not missing. Infinite ones are missing too, and cause a warning."""
     if infinite := np.count_nonzero(np.isinf(samples)):
         message = f"{infinite} infinite samples are treated as missing."
         warnings.warn(message, RuntimeWarning, stacklevel=4)

@@ -1,4 +1,4 @@
-"""The statistics of one array. The view `channel_stats` is its twin."""
+"""The statistics of one array. The view `channel_stats` computes the same in SQL."""
 
 import math
 from dataclasses import dataclass

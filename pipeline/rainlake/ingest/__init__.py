@@ -1,1 +1,1 @@
-"""Takes a user's files into a lake."""
+"""Ingests a user's files into a lake."""

@@ -1,4 +1,4 @@
-"""Takes a user's files into the lake's signals."""
+"""Ingests a batch of files into the lake's signals."""
 
 import logging
 import math
@@ -13,7 +13,7 @@ from pathlib import Path
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, UsageError
 from rainlake.ingest.file import FileIngest, IngestOptions, Target
-from rainlake.ingest.mixed_assets import mixture_warning, refuse_mixture
+from rainlake.ingest.mixed_assets import mixed_assets_warning, refuse_mixed_assets
 from rainlake.ingest.sources import asset_folder, check_targets, find_sources
 from rainlake.ingest.timeline import parse_start
 from rainlake.lake import paths
@@ -94,7 +94,7 @@ def ingest(
             unstated.setdefault(name, []).append(path)
     for name, group in unstated.items():
         if len(group) > 1:
-            refuse_mixture(name, group, Receipts(lake, name), options.read)
+            refuse_mixed_assets(name, group, Receipts(lake, name), options.read)
     for message in unmatched:
         log.error("%s", message)
     summary = IngestSummary(problems=list(unmatched))
@@ -112,7 +112,7 @@ def ingest(
                     if summary.files > before:
                         added.add(path)
                 group, by_names = unstated.get(name, []), asset_pattern is None
-                if mixed := mixture_warning(
+                if mixed := mixed_assets_warning(
                     name, group, added, target.receipts, options.read, by_names
                 ):
                     log.warning("%s", mixed)

@@ -1,4 +1,4 @@
-"""Takes one file into an asset: its new rows only, and all of them or none."""
+"""Ingests the new rows of one file into an asset, atomically."""
 
 import hashlib
 import os
@@ -21,7 +21,7 @@ from rainlake.ingest import timeline
 from rainlake.ingest.odd_times import OddTimes
 from rainlake.ingest.state_codes import StateCodes
 from rainlake.ingest.timeline import Content, group_key, has_clock
-from rainlake.ingest.versions import corrected_by, is_read_otherwise, overlaps, same_but_for_zone
+from rainlake.ingest.versions import corrected_by, is_read_differently, overlaps, same_but_for_zone
 from rainlake.lake import paths
 from rainlake.lake.compacted import take_out
 from rainlake.lake.intake import Intake
@@ -91,14 +91,14 @@ class FileIngest:
                 "Use --replace to ingest them again."
             )
             return 0
-        same_file, own = _counting(same_file), _counting(same_path)
+        same_file, own = _active_receipts(same_file), _active_receipts(same_path)
         earlier, replaced = None, []
         if options.replace:
-            replaced = self._plainly_replaced(same_file, own, head, has_clock(first))
+            replaced = self._certainly_replaced(same_file, own, head, has_clock(first))
         if not replaced:
             earlier = grown or self._continued(head, has_clock(first), same_file)
         if not options.replace:
-            self._refuse_other_reading(first, earlier, own)
+            self._refuse_different_reading(first, earlier, own)
         if earlier:
             receipt = replace(earlier, groups=dict(earlier.groups), files=list(earlier.files))
         else:
@@ -107,7 +107,7 @@ class FileIngest:
             taken = {path for each in own + replaced for path in each.files}
             receipt.ingested_ns = time.time_ns()
             receipt.version = digest(sorted(taken.union(self.target.intake.withdrawn)))
-        if receipt.source == self.source or _has_left(receipt):
+        if receipt.source == self.source or _was_moved(receipt):
             receipt.name, receipt.source = self.path.name, self.source
             receipt.path, receipt.full_path = str(self.path), str(self.path.resolve())
             receipt.stamp, receipt.options, receipt.content = self.stamp, options.digest(), content
@@ -149,14 +149,16 @@ class FileIngest:
         alike = same_file or [
             r for r in self.receipts.beginning_with(head) if clock and not r.is_removed
         ]
-        is_new_version = _counting(self.receipts.from_source(self.source))  # which is refused
-        return bool(alike) and not _counting(alike) and not is_new_version
+        is_new_version = _active_receipts(
+            self.receipts.from_source(self.source)
+        )  # which is refused
+        return bool(alike) and not _active_receipts(alike) and not is_new_version
 
-    def _plainly_replaced(
+    def _certainly_replaced(
         self, same_file: list[Receipt], own: list[Receipt], head: str, clock: bool
     ) -> list[Receipt]:
-        """The receipts that can be told before the file is read to its end."""
-        alike = _counting(self.receipts.beginning_with(head))
+        """The receipts that are known to be replaced before the whole file is read."""
+        alike = _active_receipts(self.receipts.beginning_with(head))
         found = same_file + [each for each in alike if clock or each.source == self.source]
         # If a scheduled ingest has taken this version already, the one before it is meant.
         is_taken = any((r.stamp, r.options) == (self.stamp, self.options.digest()) for r in own)
@@ -183,8 +185,8 @@ class FileIngest:
             return []
         replaced = _distinct(replaced + corrected_by(receipt, own))
         if not replaced and not own:  # it was moved. Any name may stand for other days too
-            others = _counting(self.receipts.all())
-            moved = [each for each in others if each.name == self.path.name and _has_left(each)]
+            others = _active_receipts(self.receipts.all())
+            moved = [each for each in others if each.name == self.path.name and _was_moved(each)]
             replaced = corrected_by(receipt, moved) or same_but_for_zone(receipt, others)
         if own and not replaced:
             raise DataError(
@@ -199,13 +201,13 @@ class FileIngest:
         if others := [each for each in own if each not in replaced]:
             count = plural(len(others), "other recording")
             self.note(
-                f"This file name has {count}, still counted. The last one began at "
+                f"The lake still counts {count} with this file name. The last began at "
                 f"{_began(others[-1])}."
             )
         return replaced
 
     def _withdraw(self, replaced: list[Receipt]) -> None:
-        """The old rows leave before the new ones come. A crash in between stays on record."""
+        """Remove the old rows before adding the new ones. A crash in between is recorded."""
         if old := {path for each in replaced for path in each.files}:
             lake, asset, intake = self.lake, self.target.asset, self.target.intake
             intake.withdraw(old)
@@ -223,7 +225,7 @@ class FileIngest:
         start, rate = self.options.start, self.options.rate
         alike = [
             each
-            for each in _counting(self.receipts.beginning_with(head))
+            for each in _active_receipts(self.receipts.beginning_with(head))
             if clock
             or (start in (None, each.start) and (rate is None or each.rate in (None, rate)))
         ]
@@ -248,15 +250,15 @@ class FileIngest:
             )
         return None
 
-    def _refuse_other_reading(
+    def _refuse_different_reading(
         self, first: Block, earlier: Receipt | None, own: list[Receipt]
     ) -> None:
-        """Rows that an older version read otherwise are neither taken again nor changed."""
+        """Rows that an older version read differently are neither ingested again nor changed."""
         for old in (each for each in own if each.reading < READING):
             if old is earlier:
                 differs = first.stamps is not None
             else:
-                differs = earlier is None and is_read_otherwise(old, first)
+                differs = earlier is None and is_read_differently(old, first)
             if differs:
                 self._refuse(_READ_OTHERWISE)
 
@@ -272,7 +274,9 @@ class FileIngest:
         """The receipt of removed rows with which this file begins. Only further rows are taken."""
         alike = self.receipts.beginning_with(head)
         return (
-            None if _counting(alike) else self._beginning_among([r for r in alike if r.is_removed])
+            None
+            if _active_receipts(alike)
+            else self._beginning_among([r for r in alike if r.is_removed])
         )
 
     def _note_removed_spans(self, receipt: Receipt, files: list[str]) -> None:
@@ -321,10 +325,10 @@ class FileIngest:
         self, first: Block, rate: float | None, replaced: Receipt | None
     ) -> tuple[int, str]:
         if replaced and replaced.start is not None:
-            return replaced.start, "where it did before, at "
+            return replaced.start, "at the same time as before, "
         ends = [
             (group.last_time, each.name)
-            for each in _counting(self.receipts.all())
+            for each in _active_receipts(self.receipts.all())
             for group in each.groups.values()
             if each.start is not None and not first.channels.keys().isdisjoint(group.channels)
         ]
@@ -333,7 +337,7 @@ class FileIngest:
         end, name = max(ends)
         times = timeline.times_of(first, 0, 0, rate or 1.0)
         step = int(times[1] - times[0]) if len(times) > 1 else SECOND
-        return end + max(step, 1) - int(times[0]), f"after {name}, in one history with it, at "
+        return end + max(step, 1) - int(times[0]), f"after {name}, as part of the same history, at "
 
     def _write(self, blocks: Iterator[Block], receipt: Receipt) -> tuple[dict[str, str], int]:
         """Write the rows that the receipt does not have yet, and add them to it."""
@@ -393,7 +397,7 @@ class FileIngest:
         """Whether a channel that now becomes a state channel has rows that are to stay."""
         others = [
             each.name
-            for each in _counting(self.receipts.all())
+            for each in _active_receipts(self.receipts.all())
             if any(channel in group.channels for group in each.groups.values())
         ]
         if self.options.replace and set(others) - {self.path.name}:
@@ -404,7 +408,7 @@ class FileIngest:
         return bool(others) and not self.options.replace
 
     def _refuse_overlap(self, receipt: Receipt, own: list[Receipt]) -> None:
-        others = [each for each in _counting(self.receipts.all()) if each not in own]
+        others = [each for each in _active_receipts(self.receipts.all()) if each not in own]
         for other, theirs in ((each, group) for each in others for group in each.groups.values()):
             if any(overlaps(group, theirs) for group in receipt.groups.values()):
                 raise DataError(
@@ -422,7 +426,7 @@ def _after_stored(times: NDArray, stamps: NDArray, last_time: int) -> NDArray:
     return np.r_[last_time + room * np.arange(1, size + 1) // size, times[size:]]
 
 
-def _counting(receipts: list[Receipt]) -> list[Receipt]:
+def _active_receipts(receipts: list[Receipt]) -> list[Receipt]:
     return [each for each in receipts if not each.is_withdrawn]
 
 
@@ -430,8 +434,8 @@ def _distinct(receipts: list[Receipt]) -> list[Receipt]:
     return list({id(each): each for each in receipts}.values())
 
 
-def _has_left(receipt: Receipt) -> bool:
-    """Whether its file is no longer where it was, so that another path is a move and no copy."""
+def _was_moved(receipt: Receipt) -> bool:
+    """Whether the file is gone from its old path, so that it was moved and not copied."""
     try:
         return bool(receipt.full_path) and stamp_of(os.stat(receipt.full_path)) != receipt.stamp
     except OSError:

@@ -90,7 +90,7 @@ def inspect_file(path: Path, options: ReadOptions) -> Inspection:
                 if block.times is None
                 else "no dates, so ingest needs --start"
             )
-            notes.append(f"The file has {has}, or uses its defaults.")
+            notes.append(f"The file has {has}. Otherwise ingest uses its defaults.")
         for name, values in block.channels.items():
             channel = channels.setdefault(name, _Channel(block.units.get(name)))
             channel.add(values, block.times)

@@ -37,7 +37,7 @@ _PERIOD = re.compile(
 _YEAR_AND_MORE = re.compile(r"(?<=/)((?:19|20)\d\d)((?:/\d\d?(?=/))+)")
 
 
-def refuse_mixture(
+def refuse_mixed_assets(
     asset: str, files: Sequence[Path], receipts: Receipts, options: ReadOptions
 ) -> None:
     """Raise if the first rows of a few new files prove that they are of several assets."""
@@ -53,7 +53,7 @@ def refuse_mixture(
             )
 
 
-def mixture_warning(
+def mixed_assets_warning(
     asset: str,
     files: Sequence[Path],
     added: Collection[Path],
@@ -100,7 +100,7 @@ def _blocks(file: Path, options: ReadOptions) -> Iterator[Block]:
         yield from read_file(Source(file, options, lambda _: None))
 
 
-def _undated(file: Path) -> list[str]:
+def _path_without_dates(file: Path) -> list[str]:
     """The parts of its path, with * for whatever names a time or a piece of a recording."""
     path = Path(os.path.abspath(file)).as_posix()
     path = _YEAR_AND_MORE.sub(lambda match: match[1] + "/*" * match[2].count("/"), path)
@@ -109,7 +109,7 @@ def _undated(file: Path) -> list[str]:
 
 def _origin(file: Path) -> tuple[str, ...]:
     """What its path says of where it was recorded. A number that ends a name counts files."""
-    *folders, name = _undated(file)
+    *folders, name = _path_without_dates(file)
     return *folders, re.sub(r"(^|[-_ ])\d+$", "", name.partition(".")[0])
 
 
@@ -117,7 +117,7 @@ def _probes(files: Sequence[Path]) -> list[Path]:
     """The first file, and for each level of the paths the first two that part from it there."""
     firsts: dict[tuple[str, ...], Path] = {}
     for file in files:
-        firsts.setdefault(tuple(_undated(file)), file)
+        firsts.setdefault(tuple(_path_without_dates(file)), file)
     levels: dict[int, dict[tuple[str, ...], Path]] = defaultdict(dict)
     for parts, file in islice(firsts.items(), 1, None):
         level = _shared_start(parts, next(iter(firsts)))
@@ -173,9 +173,9 @@ def _disagree(a: Block, b: Block) -> bool | None:
 
 
 def _pattern(a: Path, b: Path, files: Sequence[Path]) -> str:
-    """One that gives these two files an asset each."""
+    """An asset pattern that puts these two files into separate assets."""
     root = Path(os.path.commonpath([os.path.abspath(file.parent) for file in files]))
-    one, other = _undated(a), _undated(b)
+    one, other = _path_without_dates(a), _path_without_dates(b)
     if one == other:  # what looked like a date is all that tells them apart
         one, other = (Path(os.path.abspath(f)).as_posix().split("/") for f in (a, b))
     level = _shared_start(one, other)

@@ -11,7 +11,7 @@ _YEAR = 366 * DAY
 
 
 class OddTimes:
-    """Tells of the first row in the future, and of the first that lies years from most others."""
+    """Warns of the first row in the future, and of the first that is years from most others."""
 
     def __init__(self, note: Note) -> None:
         self._note = note

@@ -1,4 +1,4 @@
-"""Puts a file's blocks on the clock, and keeps a digest of the rows that have passed."""
+"""Assigns times to a file's blocks, and keeps a digest of the rows read so far."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

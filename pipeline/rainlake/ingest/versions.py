@@ -16,7 +16,7 @@ from rainlake.readers.recording import Block
 
 
 def corrected_by(receipt: Receipt, others: Iterable[Receipt]) -> list[Receipt]:
-    """Those that share a span of time with it, or the values of a channel under another clock."""
+    """The recordings that overlap this one in time, or have the same values at other times."""
     return [
         other
         for other in others
@@ -41,7 +41,7 @@ def same_but_for_zone(receipt: Receipt, others: Iterable[Receipt]) -> list[Recei
     return found if len(found) == 1 else []
 
 
-def is_read_otherwise(old: Receipt, first: Block) -> bool:
+def is_read_differently(old: Receipt, first: Block) -> bool:
     """Whether a file that has grown since it was ingested now begins with other channels, with
     another kind of time, or with the same row at another time."""
     group = old.groups.get(timeline.group_key(first))

@@ -49,7 +49,7 @@ class Bundle:
         self._archive = archive
 
     def batches(self, table: str, channels: Collection[str] = ()) -> Iterator[pa.RecordBatch]:
-        """With `channels`, batches that cannot hold any of them are passed over."""
+        """With `channels`, batches that cannot hold any of them are skipped."""
         for member in self._archive.filelist:
             if not member.filename.startswith(f"{table}/"):
                 continue
@@ -81,7 +81,7 @@ def open_bundle(lake: Store, path: str) -> Iterator[Bundle]:
 
 
 def join_bundles(lake: Store, sources: list[str], target: str) -> Draft:
-    """Of bundles with different channels. Their notes on the channels' settings are joined too."""
+    """Join bundles with different channels, and their notes on the channels' settings."""
     settings: dict[str, dict[str, str]] = defaultdict(dict)
     with writing_bundle(lake, target) as joined:
         for path in sources:

@@ -35,7 +35,7 @@ def config_rows(config: Config, channels: Iterable[tuple[str, str]]) -> dict[str
 
 
 def channel_digest(config: Config, asset: str, channel: str) -> str:
-    """Of all that the config says about a channel."""
+    """A digest of all that the config says about a channel."""
     context = {key: value for key, value in _context(config, asset, channel).items() if value}
     for entry in (each for each in config.directions if channel in each.geometry.gauges):
         context[entry.place] = entry

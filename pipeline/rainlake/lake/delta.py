@@ -18,7 +18,7 @@ _OUTSIDE = re.compile(r"[A-Za-z][\w+.-]*:/|/|\.\./")
 
 
 def current_files(store: Store, folder: str, part: str, layout: SignalLayout) -> dict[str, int]:
-    """The size of each, by its path in the store.
+    """The size of each current file, by its path in the store.
 
     The table is in `folder`, and only its subfolder `part` is wanted. Each is empty or ends in a
     slash.

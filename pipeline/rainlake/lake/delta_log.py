@@ -50,7 +50,7 @@ class Snapshot(NamedTuple):
 
 
 def read_snapshot(store: Store, folder: str, url: str) -> Snapshot:
-    """Of the table in a store's folder, which messages call `url`."""
+    """Read the latest version of the table in a folder. Messages call the table `url`."""
     try:
         deltalake = require("deltalake", "delta")
     except DataError as error:
@@ -122,7 +122,7 @@ class _LogCopy(NamedTuple):
             list(pool.map(self._copy, (f"{_SIDECARS}/{name}" for name in sidecars)))
 
     def _last_checkpoint(self) -> int:
-        """Its version. The file that names it is only a hint, and a log is whole without it."""
+        """The last checkpoint's version. The file that names it is optional, and only a hint."""
         hint = self.store.read(f"{self.source}/{_HINT}") or b""
         try:
             return int(json.loads(hint)["version"])

@@ -103,7 +103,7 @@ class Intake:
         return Omissions(files, self.cuts(start, stop))
 
     def withdrawn_by_day(self) -> dict[str, list[str]]:
-        """Those that a joined file of the day may hold."""
+        """The withdrawn files whose rows a merged file of each day may still hold."""
         found: dict[str, list[str]] = defaultdict(list)
         for path in sorted(set(self.withdrawn) - set(self.never_counted)):
             found[_day_of(path)] += [path] if path.startswith(paths.SIGNALS) else []

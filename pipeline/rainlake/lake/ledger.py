@@ -130,7 +130,7 @@ class Ledger:
 
     @property
     def months(self) -> set[str]:
-        """Those that have a ledger file."""
+        """The months that have a ledger file."""
         return {key.period for key in self.results if key.table == MONTH_LEDGER}
 
     def load(self, lake: Store, periods: Iterable[str]) -> None:

@@ -10,7 +10,7 @@ from rainlake.storage.store import Store
 
 
 def parse_ledger(text: bytes) -> Ledger | None:
-    """Of either format. None if it is damaged."""
+    """Parse a ledger of either lake format. Returns None if it is damaged."""
     with suppress(ValueError, LookupError, TypeError):
         data = json.loads(text)
         return (
@@ -20,7 +20,7 @@ def parse_ledger(text: bytes) -> Ledger | None:
 
 
 def missing_results(lake: Store) -> list[tuple[str, str]]:
-    """Each asset's first such file. While a run is moving files, none can be told."""
+    """Each asset's first missing file. None can be identified while a run is moving files."""
     ledgers = lake.list(paths.LEDGERS)
     stored = lake.list(paths.CYCLES) | lake.list(paths.ROLLUPS)
     found = []

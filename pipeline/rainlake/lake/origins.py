@@ -19,7 +19,7 @@ def is_ingested(path: str) -> bool:
 
 
 class Origins:
-    """Of one asset. Its receipts are read only if a message needs them."""
+    """The source files of one asset. Its receipts are read only if a message needs them."""
 
     def __init__(self, lake: Store, asset: str) -> None:
         self._lake, self._asset = lake, asset

@@ -1,4 +1,4 @@
-"""Where each file of a lake lies. data_lake/README.md describes them."""
+"""The path of each file in a lake. data_lake/README.md describes them."""
 
 from collections.abc import Iterable
 from functools import cache

@@ -66,7 +66,7 @@ class Receipt:
 
 
 class Receipts:
-    """Those of one asset. Changes are kept in memory until `save`."""
+    """The receipts of one asset. Changes are kept in memory until `save`."""
 
     def __init__(self, lake: Store, asset: str) -> None:
         self._lake, self._folder = lake, paths.receipts(asset)

@@ -24,7 +24,7 @@ MOST_SAMPLES = 10**7
 
 
 class Samples:
-    """Of the days that runs have counted."""
+    """Reads the samples of the days that runs have counted."""
 
     def __init__(self, lake: Store, config: Config) -> None:
         self._lake, self._config = lake, config
@@ -33,7 +33,7 @@ class Samples:
         self._asset = cache(self._read_asset)
 
     def read(self, asset: str, channel: str, start: int, stop: int, *, raw: bool) -> Series:
-        """Without the missing samples."""
+        """The channel's samples, without the missing ones."""
         if not self._assets:
             return joined([])
         ledger, _ = self._asset(asset)

@@ -74,7 +74,7 @@ class SignalFolder:
         return Contents(plain, current, folders, paths.partition_values(part))
 
     def plain_files(self) -> dict[str, Stamp]:
-        """Those outside any table. No log is read."""
+        """The files outside any Delta table. No log is read."""
         tree = self.store.walk(self.folder)
         return _outside(tree, tuple(tables_in(tree)))
 

@@ -1,4 +1,4 @@
-"""Answers one query from one state of the lake, and says when that state is not whole."""
+"""Answers one query from one state of the lake, and warns if that state is incomplete."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -48,7 +48,7 @@ def answer(
 def read_settled(
     lake: Store, what_if: "Config | None", read: Callable[[Session], Table]
 ) -> tuple[Table, list[str]]:
-    """What `read` gives, and any reasons to doubt it.
+    """What `read` gives, and any warnings about the result.
 
     It starts again if a run has replaced a file that it may have read.
     """
@@ -58,10 +58,10 @@ def read_settled(
             with Session(sources, what_if) as session:
                 result = session.watch(read)
         except (duckdb.Error, DataError) as error:
-            if sources.still_hold(failed=True):
+            if sources.is_still_current(failed=True):
                 raise explain(error) from None
             continue
-        if sources.still_hold(failed=False):
+        if sources.is_still_current(failed=False):
             break
     else:
         raise DataError(

@@ -41,7 +41,7 @@ class Definition:
 
     @property
     def parameters(self) -> str:
-        """Those of a macro, with their defaults."""
+        """The parameters of a macro, with their defaults."""
         return re.split(r"\)?\sas\s", self.sql, maxsplit=1)[0].partition("(")[2]
 
     def needs(self) -> Iterator[Key]:

@@ -91,7 +91,7 @@ class Session:
         self._undefined["internal.catalogue"] = "catalogue"
         self._reads_samples, self._is_catalogue = database is None, database is not None
         if what_if:
-            self._suppose(what_if)
+            self._apply_what_if(what_if)
 
     def __enter__(self) -> Self:
         return self
@@ -148,7 +148,9 @@ class Session:
         for each in new:
             is_view = each.kind == "view"
             self.connection.execute(
-                f"create view {each.name} as {self._stand_in(each.query)}" if is_view else each.sql
+                f"create view {each.name} as {self._empty_substitute(each.query)}"
+                if is_view
+                else each.sql
             )
         rows = [row for each in self._known.values() if each.public for row in self._describe(each)]
         for each in reversed(new):
@@ -170,14 +172,14 @@ class Session:
         self.connection.execute(";".join(statements)).commit()
         self._created.add(("view", "descriptions"))
 
-    def _stand_in(self, query: str) -> str:
+    def _empty_substitute(self, query: str) -> str:
         """A query with the same columns and no rows."""
         table = self.connection.sql(query)
         return without_rows(dict(zip(table.columns, map(str, table.types), strict=True)))
 
     def _share_plan(self, each: Definition) -> None:
         parameters = ", ".join(filter(None, ["any_table", each.parameters]))
-        columns = self._stand_in(each.example or f"from {each.name}")
+        columns = self._empty_substitute(each.example or f"from {each.name}")
         statements = [
             f"create macro internal.{plan_name(each)}({parameters}) as table {columns}",
             calling_plan(each).sql.replace("create ", "create or replace ", 1),
@@ -220,11 +222,11 @@ class Session:
                 self.connection.execute(_for_one_state(each))
                 self._created.add((each.kind, each.name))
 
-    def _suppose(self, config: "Config") -> None:
-        from rainlake.query.what_if import suppose
+    def _apply_what_if(self, config: "Config") -> None:
+        from rainlake.query.what_if import what_if_settings
 
         channels = self.execute("select asset, channel from internal.channels").fetchall()
-        supposed = suppose(self.sources, config, channels)
+        supposed = what_if_settings(self.sources, config, channels)
         for name, table in supposed.tables.items():
             self.connection.register(f"supposed_{name}", table)
             self._define([view(name, f"from supposed_{name}")])
@@ -244,7 +246,7 @@ def _for_one_state(definition: Definition) -> str:
 
 
 def explain(error: duckdb.Error | DataError) -> DataError | UsageError:
-    """A DuckDB error as one of ours."""
+    """Convert a DuckDB error to a Rainlake error."""
     if isinstance(error, DataError):
         return error
     text = str(error).strip()

@@ -15,14 +15,16 @@ from rainlake.query.library import definitions, rollup_names
 from rainlake.query.sources.common import Sources
 
 
-class Supposed(NamedTuple):
+class WhatIfSettings(NamedTuple):
     tables: dict[str, pa.Table]
     outdated_rollups: list[str]
     models_outdated: bool
 
 
-def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -> Supposed:
-    """The channels' settings under `config`, and the results that do not hold for them."""
+def what_if_settings(
+    sources: Sources, config: Config, channels: list[tuple[str, str]]
+) -> WhatIfSettings:
+    """The channels' settings under `config`, and the results that are invalid for them."""
     kept = kept_config(sources.lake)
     damage_differs = models_differ = sources.config not in (None, config_digest(kept.text.encode()))
     details_differ = damage_differs
@@ -55,7 +57,7 @@ def suppose(sources: Sources, config: Config, channels: list[tuple[str, str]]) -
         outdated.append("window_stresses")
     rows = config_rows(config, channels)
     tables = {name: pa.Table.from_pylist(each, TABLES[name]) for name, each in rows.items()}
-    return Supposed(tables, outdated, models_differ)
+    return WhatIfSettings(tables, outdated, models_differ)
 
 
 def _directions(config: Config, asset: str, channels: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Libraries log some damage and read on. Rainlake stops instead."""
+"""Turns a library's warnings about a damaged file into errors, so that reading stops."""
 
 import logging
 import re
@@ -9,7 +9,7 @@ from rainlake.errors import DataError
 
 
 @contextmanager
-def refusing_complaints(loggers: list[str], pattern: str) -> Iterator[None]:
+def warnings_as_errors(loggers: list[str], pattern: str) -> Iterator[None]:
     """Raise for the first warning of these loggers that matches. None of them is printed."""
     messages: list[str] = []
 

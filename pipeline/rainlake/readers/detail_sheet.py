@@ -59,7 +59,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _readings(cell: str) -> dict[str, float]:
-    """Its value under each decimal mark that it may have."""
+    """The cell's value for each possible decimal separator."""
     if isinstance(cell, StoredNumber):
         return dict.fromkeys(".,", float(cell))
     found = {}
@@ -108,7 +108,7 @@ class _Table:
         return details
 
     def _cells(self, at: int) -> list[str]:
-        """Those of a column that hold anything, without headings."""
+        """The non-empty cells of a column, without headings."""
         rows = (cells for _, cells in self._rows if sum(map(bool, cells)) > 1)
         return [cells[at] for cells in rows if at < len(cells) and cells[at].lower() not in _EMPTY]
 

@@ -42,7 +42,7 @@ class Rows:
     def numbers(self, width: int, *, comments: bool = False) -> tuple[NDArray, NDArray]:
         """The values as columns by rows, and which cells are filled. An empty cell is NaN.
 
-        With `comments`, cells after the last column are passed over.
+        With `comments`, cells after the last column are skipped.
         """
         check_width(width - 1)
         lists = pc.split_pattern(self.lines, self.delimiter, max_splits=width)

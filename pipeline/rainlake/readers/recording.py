@@ -29,7 +29,7 @@ BLOCK_SAMPLES = 2**22
 """About as many samples as a block should hold, over all its channels."""
 
 
-def _say_nothing(_: str) -> None:
+def _ignore_note(_: str) -> None:
     pass
 
 
@@ -42,7 +42,7 @@ class Source:
     note: Note
     growing: bool = False
     """Whether a logger may still be writing it, so that an unfinished last line must wait."""
-    tell: Note = _say_nothing
+    tell: Note = _ignore_note
     """Is told how the file is read where all is as expected. `rainlake inspect` shows that."""
 
 
@@ -80,7 +80,7 @@ class Block:
 
 
 def joined_blocks(blocks: Sequence[Block]) -> Block:
-    """Of one group."""
+    """Join the blocks of one group."""
     if len(blocks) == 1:
         return blocks[0]
     parts = {name: [getattr(each, name) for each in blocks] for name in _BY_ROW}

@@ -45,7 +45,7 @@ class Specimens(NamedTuple):
 
 
 def read_specimens(source: Source, measure: Stress | None, given: Columns) -> Specimens:
-    """Whatever the table leaves open is an error that names the option which settles it."""
+    """Read the tests. Ambiguous input raises an error that names the option to give."""
     table = read_table(source)
     table = table.filter(~pl.all_horizontal(pl.all().is_null()))
     _refuse_summaries(table)

@@ -82,7 +82,7 @@ def place(reference: str) -> tuple[int, int]:
 
 
 class _Extent:
-    """Of the cells that hold something. A row or cell without a reference follows the last."""
+    """The extent of the non-empty cells. A row or cell without a reference follows the last."""
 
     def __init__(self) -> None:
         self.values, self.lowest, self.rightmost = 0, (0, 0), (0, 0)

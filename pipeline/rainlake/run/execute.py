@@ -126,7 +126,7 @@ class Execution:
             self._asset_done(Outcome(ledger, {}))
 
     def _counted_days(self, plan: Plan) -> Iterator[tuple[str, dict[str, list[Part]]]]:
-        """Those of which every share is counted."""
+        """The days for which every share of the channels is counted."""
         asset = plan.ledger.asset
         for day, count in plan.count.items():
             shares = [parts for _, parts in sorted(self._parts.pop((asset, day), {}).items())]

@@ -81,7 +81,7 @@ def run(
         check_config(signals, config, found.plans)
         for warning in warnings(config, found.plans):
             log.warning("%s", warning)
-        _tell_pruned(found.plans, "drops")
+        _log_pruned(found.plans, "drops")
         for problem in found.problems:
             report_problem(summary, problem)
         with _workers(found.plans, options) as workers, progress_bar("Counting") as progress:
@@ -108,12 +108,12 @@ def _dry_run(
 ) -> RunSummary:
     signals, stock = Signals(lake, in_place, config.signals), take_stock(lake)
     found = survey(signals, config, stock, workers=options.size, pruning=options.pruning)
-    if not _tell_pruned(found.plans, "would drop"):
+    if not _log_pruned(found.plans, "would drop"):
         log.warning("--prune would drop nothing.")
     return RunSummary()
 
 
-def _tell_pruned(plans: list[Plan], verb: str) -> bool:
+def _log_pruned(plans: list[Plan], verb: str) -> bool:
     for plan in (each for each in plans if each.pruned):
         days, files = plural(len(plan.pruned), "day"), sum(plan.pruned.values())
         log.warning(

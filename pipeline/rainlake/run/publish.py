@@ -104,7 +104,7 @@ class _Publication:
         return path
 
     def _month_ledgers(self, ledger: Ledger) -> dict[Key, Staged]:
-        """Stage those that have changed."""
+        """Stage the monthly ledgers that have changed."""
         sources, staged = ledger.sources(), {}
         for month in ledger.loaded - {OPEN}:
             key = Key(MONTH_LEDGER, month)

@@ -1,4 +1,4 @@
-"""What a run reports of itself."""
+"""The summary of a run."""
 
 import logging
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Lives from a histogram of ranges: an integral over size, blind to the order of the loads."""
+"""Lives from a histogram of ranges: an integral over size, which ignores the order of loads."""
 
 import math
 

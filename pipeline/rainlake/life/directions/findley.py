@@ -1,4 +1,4 @@
-"""Findley's criterion for cycles of shear. sql/internal/direction_cycles.sql is its twin."""
+"""Findley's criterion for cycles of shear. sql/internal/direction_cycles.sql does the same."""
 
 import math
 

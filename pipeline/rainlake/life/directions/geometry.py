@@ -138,7 +138,7 @@ def _rosette_planes(geometry: Geometry, angle: float) -> list[Plane]:
 
 
 def combined(gauges: NDArray, weights: NDArray) -> NDArray:
-    """From a row for each gauge. A matrix product would round equal samples differently."""
+    """The weighted sum of the gauges. A matrix product would round equal samples differently."""
     total = gauges[0] * weights[0]
     for samples, weight in zip(gauges[1:], weights[1:], strict=True):
         total += samples * weight

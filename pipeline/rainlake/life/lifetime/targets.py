@@ -62,7 +62,7 @@ class Distributed:
             raise UsageError(
                 f"{name!r} is not a condition with a bin width. {nearest(name, widths)}"
             )
-        self._numbers, shares = _shared_out(edges, probabilities, widths[name])
+        self._numbers, shares = _probability_by_bin(edges, probabilities, widths[name])
         self._totals = shares * total
         wanted = pl.DataFrame({name: self._numbers})
         if record.width > 1:
@@ -84,7 +84,7 @@ class Distributed:
         return totals * shares[closest, self._others]
 
 
-def _shared_out(edges: Any, probabilities: Any, width: float) -> tuple[NDArray, NDArray]:
+def _probability_by_bin(edges: Any, probabilities: Any, width: float) -> tuple[NDArray, NDArray]:
     """Successive bin numbers, and the probability that falls into each by overlap."""
     edges, given = vector("edges", edges), vector("probabilities", probabilities)
     if len(edges) != len(given) + 1 or not (np.isfinite(edges).all() and all(np.diff(edges) > 0)):

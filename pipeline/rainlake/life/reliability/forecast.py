@@ -60,7 +60,7 @@ class Forecast:
             >>> print(f"{model.forecast(1 / 60, m=3).probability(20):.3e}")
             5.831e-03
         """
-        return _shaped(years, lambda t: self._chances(t, math.inf)[0])
+        return _shaped(years, lambda t: self._probabilities(t, math.inf)[0])
 
     def beta(self, years: ArrayLike) -> Any:
         """The accumulated reliability index, −Φ⁻¹(P(t)).
@@ -77,7 +77,7 @@ class Forecast:
             >>> print(f"{model.forecast(1 / 60, m=3).beta(20):.4f}")
             2.5222
         """
-        return _shaped(years, lambda t: normal.index(*self._chances(t, math.inf)))
+        return _shaped(years, lambda t: normal.index(*self._probabilities(t, math.inf)))
 
     def annual_probability(self, years: ArrayLike) -> Any:
         """The probability of failure in the year that ends at t, given survival to its start.
@@ -94,7 +94,7 @@ class Forecast:
             >>> print(f"{model.forecast(1 / 60, m=3).annual_probability(20):.3e}")
             9.777e-04
         """
-        return _shaped(years, lambda t: self._chances(t, 1)[0])
+        return _shaped(years, lambda t: self._probabilities(t, 1)[0])
 
     def annual_beta(self, years: ArrayLike) -> Any:
         """The annual reliability index, −Φ⁻¹(p(t)), for which standards give targets.
@@ -111,7 +111,7 @@ class Forecast:
             >>> print(f"{model.forecast(1 / 60, m=3).annual_beta(20):.2f}")
             3.10
         """
-        return _shaped(years, lambda t: normal.index(*self._chances(t, 1)))
+        return _shaped(years, lambda t: normal.index(*self._probabilities(t, 1)))
 
     def years_to_target(self) -> float:
         """When the annual index first falls to `target_annual_beta`.
@@ -160,7 +160,7 @@ class Forecast:
 
         times = _times(years)
         times = times.ravel() if times.ndim else np.append(np.arange(1.0, float(times)), times)
-        total, annual = self._chances(times, math.inf), self._chances(times, 1)
+        total, annual = self._probabilities(times, math.inf), self._probabilities(times, 1)
         return pl.DataFrame(
             {
                 "year": times,
@@ -212,8 +212,8 @@ class Forecast:
             )
         return after
 
-    def _chances(self, years: NDArray, period: float) -> tuple[NDArray, NDArray]:
-        """Of failing and of surviving in the period that ends at each time, if alive before it."""
+    def _probabilities(self, years: NDArray, period: float) -> tuple[NDArray, NDArray]:
+        """The probabilities of failure and survival in each period, given survival before it."""
         ages = self._prior_years + years
         since, until = np.r_[np.maximum(ages - period, 0), ages], np.r_[ages, ages + np.inf]
         failing, surviving = np.split(np.maximum(self._lives.between(since, until), 0), 2)

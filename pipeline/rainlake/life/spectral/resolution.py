@@ -1,6 +1,6 @@
 """Whether Welch's segments are long enough for the cycles that do the damage.
 
-sql/internal/spectral_resolution.sql is its twin, and docs/spectral.md has the reasoning.
+sql/internal/spectral_resolution.sql does the same, and docs/spectral.md has the reasoning.
 """
 
 import math

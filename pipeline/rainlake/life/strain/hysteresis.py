@@ -45,7 +45,7 @@ class Hysteresis(NamedTuple):
         return self.branches[:, 2] != UNCLOSED
 
     def damage(self, curve: Curve) -> NDArray:
-        """Of each branch."""
+        """The damage of each branch."""
         damage = np.empty(len(self.branches))
         branch_damage(self.points, self.branches, curve, damage)
         if np.isnan(damage).any():

@@ -1,4 +1,4 @@
-"""S-N curves, in the spellings that books and standards use."""
+"""S-N curves, in the forms that books and standards use."""
 
 import math
 from collections.abc import Mapping
@@ -259,7 +259,7 @@ def _lines(curve: Curve) -> list[Segment]:
     if curve.ultimate_strength and curve.strength_fraction and (limit := _endurance_limit(curve)):
         points = [(curve.strength_fraction * curve.ultimate_strength, 1e3)]
         points.append((limit, 1e6))
-    return _joining(sorted((_as_range(curve, stress), cycles) for stress, cycles in points))
+    return _lines_through(sorted((_as_range(curve, stress), cycles) for stress, cycles in points))
 
 
 def _with_knee(curve: Curve, lines: list[Segment]) -> list[Segment]:
@@ -293,7 +293,7 @@ def _as_range(curve: Curve, stress: float) -> float:
     return 2.0 * stress if curve.stress == "amplitude" else float(stress)
 
 
-def _joining(points: list[tuple[float, float]]) -> list[Segment]:
+def _lines_through(points: list[tuple[float, float]]) -> list[Segment]:
     """Lines through (range, cycles) in rising order of range, which go on beyond both ends."""
     steps = list(pairwise(points))
     if not steps or not all(s0 < s1 and n0 > n1 for (s0, n0), (s1, n1) in steps):

@@ -184,7 +184,7 @@ def _check_tests(levels: NDArray, lives: NDArray, unbroken: NDArray) -> None:
 
 
 def _curve(model: Model, stress: Stress, intercept: float, slope: float) -> Curve:
-    """The line of log10 N on stress, in the spelling that is usual for it."""
+    """The line of log10 N on stress, in the form that is usual for that model."""
     if model == "log-linear":
         return Curve(stress=stress, intercept=-intercept / slope, slope=1 / slope)
     if stress == "range":
@@ -195,8 +195,8 @@ def _curve(model: Model, stress: Stress, intercept: float, slope: float) -> Curv
 
 
 def _section(name: str, curve: Curve) -> list[str]:
-    def spelled(value: str | float) -> str:
+    def as_toml(value: str | float) -> str:
         return f'"{value}"' if isinstance(value, str) else repr(float(f"{value:.9g}"))
 
     keys = curve.model_dump(exclude_unset=True)
-    return [f"[curves.{name}]", *(f"{key} = {spelled(value)}" for key, value in keys.items())]
+    return [f"[curves.{name}]", *(f"{key} = {as_toml(value)}" for key, value in keys.items())]

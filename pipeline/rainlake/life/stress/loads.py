@@ -1,4 +1,4 @@
-"""Damage-equivalent loads. The SQL macros of the same names are their twins."""
+"""Damage-equivalent loads. The SQL macros of the same names compute the same values."""
 
 import math
 

@@ -52,7 +52,7 @@ def range_at(segments: Sequence[Segment], cycles: float) -> float:
 
 
 def damage(segments: Sequence[Segment], stress_range: NDArray) -> NDArray:
-    """1/N for each range. sql/internal/assessed.sql is its twin."""
+    """1/N for each range. sql/internal/assessed.sql computes the same in SQL."""
     from_zero = segments[0].lower == 0
     result = segments[0].damage(stress_range) if from_zero else np.zeros(len(stress_range))
     for each in segments[from_zero:]:  # most cycles are small, so these are few

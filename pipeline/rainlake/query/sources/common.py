@@ -66,8 +66,8 @@ class Sources(ABC):
     def table(self, name: str) -> str | None:
         """The query for a table, a roll-up or DAY_CYCLES. None if the lake has no such thing."""
 
-    def still_hold(self, *, failed: bool) -> bool:
-        """Whether no run has disturbed the query that has just ended or failed."""
+    def is_still_current(self, *, failed: bool) -> bool:
+        """Whether no run has changed the files of the query that has just ended or failed."""
         return True
 
     def query(self, name: str) -> str:

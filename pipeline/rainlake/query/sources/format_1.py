@@ -1,4 +1,4 @@
-"""A lake of format 1, as it lies. The roll-ups that it lacks come from a scan of its cycles."""
+"""A lake of format 1, unchanged. The roll-ups that it lacks come from a scan of its cycles."""
 
 from rainlake.errors import DataError
 from rainlake.lake import format_1, paths
@@ -55,7 +55,7 @@ class Format1(Sources):
                 f"A run has not finished with {some_of(swapping)}, so results may be missing."
             )
 
-    def still_hold(self, *, failed: bool) -> bool:
+    def is_still_current(self, *, failed: bool) -> bool:
         return self._state() == self._before
 
     def table(self, name: str) -> str | None:

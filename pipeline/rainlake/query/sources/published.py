@@ -41,7 +41,7 @@ class Published(Sources):
         files = sorted(each.path for each in entries or self._entries[name])
         return f"from {self.parquet(files)}" if files else None
 
-    def still_hold(self, *, failed: bool) -> bool:
+    def is_still_current(self, *, failed: bool) -> bool:
         if failed:
             wait_for_journal(self.lake)
         if failed or time.monotonic() - self._began > KEEP / 1e6:

@@ -1,4 +1,4 @@
-"""The data sets of an HDF5 file. h5py runs apart, since corrupt files crash and hang it."""
+"""The data sets of an HDF5 file. h5py runs in a subprocess, as corrupt files can crash it."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

@@ -174,7 +174,7 @@ def _is_word(samples: _Samples) -> bool:
 
 
 def _is_history(field: Field, y: Component) -> bool:
-    """As against a spectrum, a matrix or a list of texts."""
+    """Whether this is a time history, and not a spectrum, a matrix or a list of texts."""
     spectrum = field.kind == _EVENLY_SPACED and y.axis.unit.endswith("Hz")
     text = y.packing is not None and y.packing.kind == 10
     real = field.kind in (_EVENLY_SPACED, _OVER_TIME, _CURVE)

@@ -130,7 +130,7 @@ def _with_text_lists(variables: list[Variable]) -> list[Variable]:
 
 
 def _with_dates(variable: Variable, load: Load, source: Source) -> Variable:
-    """A time in MATLAB's serial days would otherwise pass for seconds."""
+    """A time in MATLAB's serial days would otherwise be mistaken for seconds."""
     options, size = source.options, prod(variable.shape)
     named = tables.names_a_time(variable.name) or variable.name.lower() in ("date", "dates")
     chosen = named or options.time_column in (variable.name, variable.path)

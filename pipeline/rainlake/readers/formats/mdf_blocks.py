@@ -37,7 +37,7 @@ def blocks_4(file: BinaryFile, open_ended: bool = False) -> dict[int, MdfBlock]:
 
 
 def check_3(file: BinaryFile) -> int:
-    """Of versions 2 and 3. Returns the number of channels."""
+    """Check a file of version 2 or 3. Returns the number of channels."""
     file.seek(24)
     if file.take(2) != b"\0\0":
         raise DataError("this is big-endian MDF 3, which asammdf cannot read. Convert it to MDF 4.")

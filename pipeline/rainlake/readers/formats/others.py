@@ -1,4 +1,4 @@
-"""Formats that Rainlake knows and does not read. Each is refused by name, with the way out."""
+"""Formats that Rainlake knows and does not read. The error says how to convert each."""
 
 import re
 from collections.abc import Iterator

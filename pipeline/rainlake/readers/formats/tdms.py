@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rainlake.errors import require
 from rainlake.readers.binary_file import check_width, spans
 from rainlake.readers.channel_names import distinct, listing, names_a_counter, note_left_out
-from rainlake.readers.complaints import refusing_complaints
+from rainlake.readers.complaints import warnings_as_errors
 from rainlake.readers.formats import tdms_segments, tdms_waveform
 from rainlake.readers.formats.tdms_waveform import History, Waveform
 from rainlake.readers.recording import Block, Note, Source
@@ -65,11 +65,11 @@ def read(source: Source) -> Iterator[Block]:
     source = replace(source, note=cache(source.note))  # many channels may give the same note
     # Given a stream, npTDMS does not consult an index file, which may be stale.
     with source.path.open("rb") as whole:
-        with refusing_complaints(_LOGGERS, "Unsupported scale"):
+        with warnings_as_errors(_LOGGERS, "Unsupported scale"):
             stream, stating, is_open = tdms_segments.written_part(whole, source)
         # written_part has checked the chunks of an open file, whose last may be short.
         faults = "Unsupported scale" if is_open else "Unsupported scale|not a multiple"
-        with refusing_complaints(_LOGGERS, faults):
+        with warnings_as_errors(_LOGGERS, faults):
             histories = tdms_waveform.read_histories(stream) if stating > 1 else {}
             stream.seek(0)
             file = nptdms.TdmsFile.open(stream)  # its channels read through it

@@ -76,7 +76,7 @@ def _check_is_last(stream: BinaryIO, start: int) -> None:
 
 
 def _end_of_whole_rows(stream: BinaryIO, start: int, size: int) -> int:
-    """Of the last segment. Its last chunk may hold some channels and not yet the others."""
+    """Where the last segment's complete rows end. Its last chunk may lack some channels."""
     from nptdms.reader import TdmsReader
 
     reader = TdmsReader(stream)

@@ -64,7 +64,7 @@ class TimeAxis:
         return Moments(times, is_read, is_local)
 
     def read_head(self, table: Table) -> Moments:
-        """Of the first rows."""
+        """The times of the first rows."""
         head = pl.DataFrame({each.key: table.head(each) for each in self.columns})
         return self.read(head.with_row_index("line", table.first_line))
 

@@ -22,7 +22,7 @@ def steps_of(table: Table, column: Column) -> NDArray:
 
 
 def rises(steps: NDArray) -> bool:
-    """It may stand still, or start again now and then."""
+    """Whether the values rise. They may repeat, or restart occasionally."""
     ups = np.count_nonzero(steps > 0)
     return bool(ups >= min(2, max(1, len(steps))) and np.count_nonzero(steps < 0) <= ups / 4)
 
@@ -39,8 +39,8 @@ def is_steady(steps: NDArray) -> bool:
     return bool(np.mean(np.abs(ups / np.median(ups) - 1) <= 0.35) >= 0.8)
 
 
-def wanders(steps: NDArray) -> bool:
-    """Up and down, as a load does."""
+def fluctuates(steps: NDArray) -> bool:
+    """Whether the values go up and down, as a load does."""
     ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(4 * min(ups, downs) > max(ups, downs))
 

@@ -79,7 +79,7 @@ def _settled(frame: pl.DataFrame, last: int | None, zone: str, place: str) -> pl
     for start, stop in edges.reshape(-1, 2):
         before = times[start - 1] if start else last
         after = times[stop] if stop < len(times) else None
-        turn = _turn(times[start:stop], late[start:stop], before, after)
+        turn = _rows_before_clock_change(times[start:stop], late[start:stop], before, after)
         if turn is None:
             raise DataError(
                 f"{place} {_where(frame, int(start))} occurs twice in {zone}, and the order of "
@@ -90,7 +90,9 @@ def _settled(frame: pl.DataFrame, last: int | None, zone: str, place: str) -> pl
     return frame.with_columns(time=pl.Series(times))
 
 
-def _turn(early: NDArray, late: NDArray, before: int | None, after: int | None) -> int | None:
+def _rows_before_clock_change(
+    early: NDArray, late: NDArray, before: int | None, after: int | None
+) -> int | None:
     """How many rows of a repeated hour come before the clocks go back, if that is clear."""
     steps, shift = np.diff(early), late[0] - early[0]
     if len(back := np.flatnonzero(steps < 0)):

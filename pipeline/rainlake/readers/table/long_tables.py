@@ -1,4 +1,4 @@
-"""Finds the columns that say which series a row belongs to, and parts the rows by them."""
+"""Finds the columns that say which series a row belongs to, and splits the rows by them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -229,7 +229,7 @@ def _changes_where_time_falls(table: Table, column: Column, axis: TimeAxis) -> b
     return 0 < 3 * falls.sum() < len(falls) and bool((falls == changes).all())
 
 
-def _parts_series(
+def _separates_series(
     table: Table, column: Column, axes: Sequence[TimeAxis], keys: Sequence[Column], has_value: bool
 ) -> bool:
     """Whether it tells rows with one time apart, or its values take turns and are no status."""
@@ -259,7 +259,7 @@ def _unnamed_keys(
 ) -> list[Column]:
     found: list[Column] = []
     for column in candidates:
-        if _parts_series(table, column, axes, [*found, *keys], has_value):
+        if _separates_series(table, column, axes, [*found, *keys], has_value):
             found.append(column)
     return found
 

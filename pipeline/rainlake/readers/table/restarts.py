@@ -70,7 +70,7 @@ class Restarts:
             if start in falls:
                 run = self._after_fall(run, is_last and len(falls) == 1)
                 pieces += self._is_behind
-            elif self._is_behind and (verdict := self._judge(run)) in ("covers", "clashes"):
+            elif self._is_behind and (verdict := self._classify_run(run)) in ("covers", "clashes"):
                 raise _goes_back(run, verdict)
             self._recent.append(run)
             runs.append(run)
@@ -83,7 +83,7 @@ class Restarts:
         rows = joined_blocks([*self._older, *self._recent])
         return _taken(rows, ticks_of(rows).argsort(kind="stable"))
 
-    def _judge(self, run: Block) -> str:
+    def _classify_run(self, run: Block) -> str:
         """A run "fits" into a hole, "covers" times between earlier rows, "repeats" those rows, or
         "clashes" with them."""
         earlier = self._earlier()
@@ -113,7 +113,7 @@ class Restarts:
     def _after_fall(self, run: Block, is_only_fall: bool) -> Block:
         old, new = ticks_of(self._recent[-1]), ticks_of(run)
         step, has_clock = _usual_step(old, new), np.asarray(run.times).dtype.kind == "M"
-        verdict = "covers" if self._choice else self._judge(run)
+        verdict = "covers" if self._choice else self._classify_run(run)
         if verdict == "fits" and is_only_fall and not (has_clock or self._is_behind):
             # Swapped parts of one recording would meet.
             gap = int(ticks_of(self._earlier())[0]) - int(new[-1])
@@ -162,7 +162,7 @@ def _taken(block: Block, rows: NDArray) -> Block:
 
 
 def _thinned(block: Block) -> Block:
-    """Here and there, the first rows of a few successive stamps."""
+    """A sample of the rows: the first rows of a few successive timestamps, at several places."""
     ticks = ticks_of(block)
     rows = [ticks.searchsorted(ticks[::_OF]).clip(0, len(ticks) - 1)]
     for _ in range(1, _KEPT):

@@ -39,7 +39,7 @@ def in_row_order(rounds: Iterable[Round], source: Source) -> Iterator[Block]:
 
 
 class _Clock:
-    """Of one series."""
+    """The clock of one series."""
 
     def __init__(self, source: Source) -> None:
         self._source = source

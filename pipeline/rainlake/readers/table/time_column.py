@@ -9,12 +9,12 @@ from rainlake.errors import DataError, nearest
 from rainlake.readers.table import time_words as words
 from rainlake.readers.table.axes import TimeAxis
 from rainlake.readers.table.behaviour import (
+    fluctuates,
     is_counter,
     is_even,
     is_steady,
     rises,
     steps_of,
-    wanders,
 )
 from rainlake.readers.table.model import Table
 from rainlake.readers.table.time_reading import (
@@ -79,10 +79,10 @@ def is_further_time(table: Table, column: Column, axis: TimeAxis) -> bool:
 
 def _is_load_by_name_of_time(table: Table, column: Column) -> bool:
     """A time that goes up and down is shuffled, and runs steadily once it is sorted."""
-    if column.kind is not Kind.NUMBER or words.is_plainly_time(column):
+    if column.kind is not Kind.NUMBER or words.is_certainly_time(column):
         return False
     values = np.sort((values := table.numbers(column))[np.abs(values) < 1e19])
-    return wanders(steps_of(table, column)) and not (
+    return fluctuates(steps_of(table, column)) and not (
         unix_unit(values[0]) or (values[0] >= 0 and is_steady(np.diff(values)))
     )
 

@@ -66,7 +66,7 @@ def calendar_axis(table: Table) -> TimeAxis | None:
         parts.append(_time_of_day(table, time))
     axis = TimeAxis(parts, has_date, wraps_at=None if has_date else DAY)
     table.source.note(
-        f"The time is assembled from {', '.join((each.label for each in axis.columns))}."
+        f"The time is assembled from {', '.join(each.label for each in axis.columns)}."
     )
     return _with_zone(table, axis)
 
@@ -130,7 +130,9 @@ def _nearest(table: Table, column: Column, kind: Kind) -> Column | None:
 def _from_dates(table: Table, column: Column) -> TimeAxis:
     remedy = "--time-column or --date-order"
     if column.kind is Kind.STAMP:
-        stamp = Written([column, *_halves(table, column)], _DATES, _date_order(table, column))
+        stamp = Written(
+            [column, *_am_pm_or_zone_column(table, column)], _DATES, _date_order(table, column)
+        )
         return TimeAxis([stamp, *_fraction(table, column)], is_clock=True, remedy=remedy)
     time, date = (_nearest(table, column, kind) for kind in (Kind.TIME_OF_DAY, Kind.DATE))
     day = Written([date], _DATES, _date_order(table, date)) if date else _numbered_day(table)
@@ -148,10 +150,10 @@ def _from_dates(table: Table, column: Column) -> TimeAxis:
 
 
 def _time_of_day(table: Table, column: Column) -> Part:
-    return Written([column, *_halves(table, column)], ("time of day", "duration"))
+    return Written([column, *_am_pm_or_zone_column(table, column)], ("time of day", "duration"))
 
 
-def _halves(table: Table, column: Column) -> list[Column]:
+def _am_pm_or_zone_column(table: Table, column: Column) -> list[Column]:
     """The next column, if it holds AM and PM, or the zone."""
     rest = r"(?i)^(?:[ap]m|utc|gmt|[ce]es?t|mes?z|[+-]\d\d:\d\d)$"
     if table.head(column).dtype.is_temporal() or re.search(

@@ -96,7 +96,7 @@ def is_name_of_time(title: str) -> bool:
     return bool(_NAME.fullmatch(name) and (unit_called(unit) if unit else not is_vague))
 
 
-def is_plainly_time(column: Column) -> bool:
+def is_certainly_time(column: Column) -> bool:
     """Tempo, temps and epoch have other meanings too, unless they come with a unit."""
     name, unit = _parts(column)
     return bool(unit or _PLAIN_NAME.search(name) or not name.isalpha())

@@ -67,10 +67,10 @@ def find_delimiter(lines: Sequence[Line], options: ReadOptions) -> str:
         for each in f"\t;|,{SPACES}"
         if each != usual and any(each in text for _, text in lines[-3:])
     )
-    return max((usual, *others), key=lambda each: _sense(lines, each, missing))
+    return max((usual, *others), key=lambda each: _plausibility(lines, each, missing))
 
 
-def _sense(lines: Sequence[Line], delimiter: str, missing: Missing) -> int:
+def _plausibility(lines: Sequence[Line], delimiter: str, missing: Missing) -> int:
     """One point each for a header that fits, a time that parses, and rows of nothing but values."""
     rows = [[kind_of(cell, missing) for cell in split(text, delimiter)] for _, text in lines[:120]]
     widths = Counter(len(row) for row in rows if any(kind.is_value for kind in row))
@@ -97,7 +97,7 @@ def _points(rows: list[list[Kind]], width: int) -> int:
 
 
 def _by_counting(lines: Sequence[Line], options: ReadOptions, missing: Missing) -> str:
-    """The delimiter that parts the most lines into values."""
+    """The delimiter that splits the most lines into values."""
     sample = [text for _, text in lines if re.search("[0-9]", text)]
     sample = sample[:: len(sample) // 40 + 1]
 
@@ -106,7 +106,7 @@ def _by_counting(lines: Sequence[Line], options: ReadOptions, missing: Missing) 
         kinds = ([kind_of(cell, missing) for cell in split(text, delimiter)] for text in sample)
         return [row for row in kinds if len(row) > 1 and any(kind.is_value for kind in row)]
 
-    def merit(delimiter: str) -> tuple[int, int, int]:
+    def delimiter_score(delimiter: str) -> tuple[int, int, int]:
         """More rows, then more values, then fewer cells. '5 200' and '5,' prove nothing."""
         cells = [cell for text in sample for cell in split(text, delimiter)]
         sound = [cell for cell in cells if not re.fullmatch(r"[0-9]+( [0-9]+)+|.*,", cell)]
@@ -116,7 +116,7 @@ def _by_counting(lines: Sequence[Line], options: ReadOptions, missing: Missing) 
 
     # Commas and blanks also occur within cells, so the others need only half the evidence.
     best = max("\t;|,", key=lambda each: len(rows(each)) * (1 if each == "," else 2))
-    best = max(best, SPACES, key=merit) if best == "," or not rows(best) else best
+    best = max(best, SPACES, key=delimiter_score) if best == "," or not rows(best) else best
     alone = sum(kind_of(text.strip().strip('"'), missing).is_value for text in sample)
     if best == "," and rows(best) and alone >= len(rows(best)):
         return _comma_or_one_column(lines, options)

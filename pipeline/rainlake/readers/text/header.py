@@ -135,14 +135,14 @@ def _choose(rows: list[tuple[int, list[str]]], *, last: bool = False) -> Header:
             repeats and any(len(c) > 1 and _UNIT.fullmatch(c) for c in cells)
         )
 
-    def demerit(index: int) -> tuple[bool, bool, bool, int]:
+    def header_penalty(index: int) -> tuple[bool, bool, bool, int]:
         cells = rows[index][1]
         figures = any(kind_of(cell, missing).is_value for cell in cells)
         figures &= index > 0 or not _TIME.fullmatch(cells[0])  # channels may go by numbers
         units, timed = holds_units(index), bool(_TIME.fullmatch(name_and_unit(cells[0])[0]))
         return units, figures, not timed, -index if units else index
 
-    chosen = len(rows) - 1 if last else min(range(len(rows)), key=demerit)
+    chosen = len(rows) - 1 if last else min(range(len(rows)), key=header_penalty)
     number, titles = rows[chosen]
     names, units = zip(*map(name_and_unit, titles), strict=True)
     for index, (unit_line, cells) in reversed(list(enumerate(rows[:chosen]))):

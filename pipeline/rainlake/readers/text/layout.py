@@ -82,7 +82,7 @@ def find_layout(chunks: Iterable[Chunk], source: Source, known: KnownHeader | No
 
 
 class _NoTable(DataError):
-    """The first lines hold none."""
+    """The first lines of the file hold no table."""
 
 
 def _layout(
@@ -104,7 +104,7 @@ def _layout(
     kinds = _usual_kinds(rows)
     first_line = rows[0].number if header or options.first_row else _first_data_line(rows, kinds)
 
-    data = [row for row in rows if row.number >= first_line and _is_like(row, kinds)]
+    data = [row for row in rows if row.number >= first_line and _is_data_row(row, kinds)]
     if not data:
         raise _NoTable(f"the rows from line {first_line} on do not form a table. Give --delimiter.")
     samples = list(zip(*(_padded(row.cells, len(kinds)) for row in data), strict=False))
@@ -246,7 +246,7 @@ def _numbers_in(rows: Sequence[_Row], index: int) -> list[Line]:
     return [(r.number, r.cells[index]) for r in wide_enough if r.kinds[index] is Kind.NUMBER]
 
 
-def _is_like(row: _Row, kinds: Sequence[Kind]) -> bool:
+def _is_data_row(row: _Row, kinds: Sequence[Kind]) -> bool:
     """Whether a row is meant as data, though it may have bad cells."""
     pairs = [pair for pair in zip(row.kinds, kinds, strict=False) if pair[1].is_value]
     if not pairs or not any(row.cells[: len(kinds)]):
@@ -259,13 +259,13 @@ def _is_like(row: _Row, kinds: Sequence[Kind]) -> bool:
 
 
 def _first_data_line(rows: Sequence[_Row], kinds: Sequence[Kind]) -> int:
-    """That of the first sound row, or of damaged rows just above it, which are no titles."""
+    """The line of the first valid row, or of damaged data rows just above it."""
     needed = max(index + 1 for index, kind in enumerate(kinds) if kind.is_value)
     first, under_names, under_remarks = None, False, False
     for row in rows:
         pairs = zip(row.kinds, kinds, strict=False)
         bad = sum(found is Kind.TEXT and usual.is_value for found, usual in pairs)
-        like = _is_like(row, kinds)
+        like = _is_data_row(row, kinds)
         if (
             like
             and not bad

@@ -77,7 +77,7 @@ class Rows:
             )
         except pl.exceptions.PolarsError:
             return None
-        if not _is_faithful(frame, data, layout):
+        if not _is_parsed_correctly(frame, data, layout):
             return None
         frame = frame.with_row_index("line", chunk.line)
         words = [column.key for column in self.texts if column.kind is not Kind.STAMP]
@@ -188,7 +188,7 @@ def _single_spaced(data: bytes) -> bytes:
     return (np.delete(codes, trailing) if len(trailing) else codes).tobytes()
 
 
-def _is_faithful(frame: pl.DataFrame, data: bytes, layout: Layout) -> bool:
+def _is_parsed_correctly(frame: pl.DataFrame, data: bytes, layout: Layout) -> bool:
     """Polars pads short rows, joins lines at stray quotes, and takes a point for a comma."""
     if b'"' in data and frame.height != count_bytes(data, "\n"):
         return False

@@ -65,7 +65,7 @@ def assemble_asset(task: AssetTask, results: Results | None = None) -> Outcome:
 
 
 def _channels(task: AssetTask, calendar: Calendar, results: Results) -> list[str]:
-    """Those with a row on any day. Other periods are read only if one may have gone."""
+    """The channels that have data. Other periods are read only if a channel may have gone."""
 
     def channels_in(state: Results, periods: Iterable[str]) -> set[str]:
         batches = (b for each in periods for b in state.read(Key("days", each), _CHANNEL_COLUMN))

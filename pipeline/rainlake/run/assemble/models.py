@@ -141,7 +141,7 @@ class Models:
             config, asset = self._task.config, self._task.asset
             gates = {name: config.channel(asset, name, day).conditioning.gate for name in residue}
             before = [key for key in files if key.period < checkpoint.period]
-            self._feed(day, runs, before, {c: _certain(p, gates[c]) for c, p in then.items()})
+            self._feed(day, runs, before, {c: _final_points(p, gates[c]) for c, p in then.items()})
             for name in runs:
                 if self._last[name].get("date") == day_number(day):
                     time = minute_time(checkpoint.period)
@@ -179,7 +179,7 @@ class Models:
     def _rows(
         self, results: Results, key: Key, only: Name | None = None
     ) -> Iterator[tuple[Name, Row]]:
-        """Those without an error, in order of date."""
+        """The rows without an error, in order of date."""
         for batch in results.read(key, _SCHEMA):
             names = list(zip(batch["channel"].to_pylist(), batch["model"].to_pylist(), strict=True))
             dates = batch["date"].cast(pa.int32()).to_pylist()
@@ -191,7 +191,7 @@ class Models:
         self._results.write(key, [pa.Table.from_pylist(list(rows), _SCHEMA)])
 
 
-def _certain(residue: Points, gate: float) -> Points:
+def _final_points(residue: Points, gate: float) -> Points:
     """Without the last points that a later sample may still close into a cycle below the gate."""
     kept = np.flatnonzero(~(np.abs(np.diff(residue.values)) < gate))
     return residue.take(slice(kept[-1] + 2 if len(kept) else 1))

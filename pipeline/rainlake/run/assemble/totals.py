@@ -23,14 +23,14 @@ _TABLES = "days", "damage", STITCHED
 def period_totals(
     results: Results, periods: list[str], settings: Mapping[str, Channel], known: Totals
 ) -> Totals:
-    """Those in `known` are used again if the period's tables have stayed."""
+    """The totals in `known` are used again if the period's tables have not changed."""
 
-    def has_stayed(key: Key) -> bool:
+    def is_unchanged_period(key: Key) -> bool:
         return key not in results.staged and (key in results) == (key in results.before)
 
     found = {
         period: known[period]
-        if period in known and all(has_stayed(Key(table, period)) for table in _TABLES)
+        if period in known and all(is_unchanged_period(Key(table, period)) for table in _TABLES)
         else _totals(results, period, settings)
         for period in (*periods, CLOSED)
     }

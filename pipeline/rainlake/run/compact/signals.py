@@ -81,7 +81,7 @@ def emptied_files(ledger: Ledger, listing: Mapping[str, Stamp]) -> dict[str, Sta
 
 
 def _meaningful_folders(path: str, columns: list[str]) -> tuple[str, ...]:
-    """The key=value folders that bear on how a file is read. The joined file keeps them."""
+    """The key=value folders that affect how a file is read. The joined file keeps them."""
     keys = paths.partition_values(path)
     meaningful = {"asset", *paths.other_keys(keys), *columns}
     folders = path.split("/")[:-1]

@@ -75,7 +75,7 @@ class Rules:
         config = config_digest(self.config.text.encode())
         return digest(config, self.intake.withdrawn, removals, self.tables)
 
-    def gives_up(self, path: str, day: str) -> bool:
+    def is_dropped(self, path: str, day: str) -> bool:
         """Whether a file that is gone no longer counts for the day. If not, it is archived."""
         is_pruned = bool(self.pruning and self.pruning.covers_day(day))
         return is_pruned or self.is_removed(path, day)
@@ -95,7 +95,7 @@ def plan_asset(old: Ledger, listing: Listing, scan: Scan, lost: set[Key], rules:
     plan = _Planner(old, listing, scan, lost, rules).run()
     ledger, held_out = plan.ledger, {day for days in rules.held_out for day in days}
     plan.problems += gone_uncounted(
-        ledger, listing.stamps, lambda path, day: day in held_out or rules.gives_up(path, day)
+        ledger, listing.stamps, lambda path, day: day in held_out or rules.is_dropped(path, day)
     )
     plan.problems += (Problem(None, why, is_refusal=True) for why in rules.intake.refused.values())
     in_use = {path for counted in ledger.counted.values() for path in counted.files}
@@ -184,7 +184,7 @@ class _Planner:
         gone = {
             path: s
             for path, s in absent.items()
-            if not (self._rules.gives_up(path, day) or self._is_removed(path, day))
+            if not (self._rules.is_dropped(path, day) or self._is_removed(path, day))
         }
         own = self._on_day.get(day, {}) | {p: s for p, s in gone.items() if day in files[p].days}
         inputs, margin = self._with_neighbours(day, own)
@@ -204,7 +204,7 @@ class _Planner:
             return
         start = start_of_count(self._old, day, now, files, margin)
         missed = [p for p in own if p in gone and files[p].last_time >= start - margin]
-        if margin and self._may_stay(day, own, before, is_archived=bool(missed)):
+        if margin and self._can_keep_results(day, own, before, is_archived=bool(missed)):
             return
         if missed:
             self._block(day, own, before, missed)
@@ -242,7 +242,7 @@ class _Planner:
         return [day_name(each) for each in range(number - reach, number + reach + 1)]
 
     def _with_neighbours(self, day: str, own: dict[str, Stamp]) -> tuple[dict[str, Stamp], int]:
-        """The files that bear on a day, and its margin. An input may lie in a neighbour only."""
+        """The files that affect a day, and its margin. An input may lie in a neighbour only."""
         margin = self._config.margin_days * DAY if own else 0
         while True:
             inputs = own | self._neighbours(day, margin)
@@ -264,7 +264,7 @@ class _Planner:
         """The counted files without the neighbours."""
         return {p: s for p, s in before.files.items() if p in own or day in self._files[p].days}
 
-    def _may_stay(
+    def _can_keep_results(
         self, day: str, own: dict[str, Stamp], before: CountedDay, *, is_archived: bool
     ) -> bool:
         """Whether a day may keep its results, though its neighbours have changed."""

@@ -28,7 +28,7 @@ class Listing:
 
     @property
     def changed_periods(self) -> set[str]:
-        """Those in which a file may have changed or gone."""
+        """The periods in which a file may have changed or gone."""
         changed = (each for each, is_so in zip(self._index, self._changed, strict=True) if is_so)
         return {period for each in changed for period in each.periods}
 

@@ -1,4 +1,4 @@
-"""The words for data that a run cannot count."""
+"""The messages about data that a run cannot count."""
 
 from collections import defaultdict
 from collections.abc import Iterator

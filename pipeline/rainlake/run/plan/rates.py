@@ -1,4 +1,4 @@
-"""Holds a new config's filters against the rates of the signals."""
+"""Checks a new config's filters against the sample rates of the signals."""
 
 from contextlib import closing, suppress
 

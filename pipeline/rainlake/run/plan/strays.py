@@ -30,13 +30,13 @@ class Strays:
             self._groups[-1].append(b)
 
     @property
-    def days_in_doubt(self) -> list[str]:
+    def days_to_check(self) -> list[str]:
         """`held_out` needs the files of these days."""
         groups = self._groups if len(self._groups) > 1 else []
         return [d for g in groups if len(g) <= _FEW_DAYS or self._is_unlikely(g) for d in g]
 
     def held_out(self, files: Mapping[str, SignalFile]) -> list[list[str]]:
-        rows = dict.fromkeys(self.days_in_doubt, 0.0)
+        rows = dict.fromkeys(self.days_to_check, 0.0)
         for file in files.values() if rows else ():
             counts = dict(zip(file.days, file.day_rows, strict=False))  # format 1 has none
             for day in rows.keys() & file.days:

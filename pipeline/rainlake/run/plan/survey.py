@@ -1,4 +1,4 @@
-"""Looks over a whole lake, and plans for each asset."""
+"""Examines a whole lake, and makes a plan for each asset."""
 
 import logging
 import time
@@ -33,7 +33,7 @@ log = logging.getLogger("rainlake")
 
 @dataclass
 class Stock:
-    """A lake's ledgers and result files, as they lie there."""
+    """A lake's ledgers and result files, as they are now."""
 
     stored: dict[str, Stamp]
     ledgers: dict[str, Ledger] = field(default_factory=dict)
@@ -104,7 +104,7 @@ def survey(
             for path in rules.intake.withdrawn:
                 listings[asset].pop(path, None)
             listing = Listing(listings[asset], ledger.index)
-            ledger.load(signals.lake, _periods_in_doubt(ledger, listing, lost, rules))
+            ledger.load(signals.lake, _periods_to_check(ledger, listing, lost, rules))
             ledger.load(signals.lake, ledger.months if everything else ())
             known = ledger.files if ledger.layout == digest(config.signals) else {}
             changed = {
@@ -152,8 +152,8 @@ def _rules(
     return Rules(config, intake, is_withdrawn, signals.tables, own)
 
 
-def _periods_in_doubt(ledger: Ledger, listing: Listing, lost: set[Key], rules: Rules) -> set[str]:
-    """Those whose files or days may no longer be as the ledger says."""
+def _periods_to_check(ledger: Ledger, listing: Listing, lost: set[Key], rules: Rules) -> set[str]:
+    """The periods whose files or days may differ from the ledger."""
     if rules.pruning or lost or ledger.config != rules.digest:
         return ledger.months
     periods = listing.changed_periods | {ledger.period_of(each.day) for each in ledger.uncounted}
@@ -171,8 +171,8 @@ def _held_out(
 
     listed = {day for path, file in files().items() if path in listing.stamps for day in file.days}
     strays = Strays({*ledger.days, *listed}, today=time.time_ns() // DAY)
-    ledger.load(lake, map(ledger.period_of, strays.days_in_doubt))
-    kept = {d for path, file in files().items() for d in file.days if not rules.gives_up(path, d)}
+    ledger.load(lake, map(ledger.period_of, strays.days_to_check))
+    kept = {d for path, file in files().items() for d in file.days if not rules.is_dropped(path, d)}
     groups = ([day for day in group if day in kept | listed] for group in strays.held_out(files()))
     # A date of entry into service vouches for the old rows that follow it.
     since, now = rules.config.asset(ledger.asset).in_service, time.time_ns()
@@ -184,7 +184,7 @@ def _held_out(
 
 
 def _periods_to_count(ledger: Ledger, listing: Listing, scan: Scan, config: Config) -> set[str]:
-    """Those that a new file adds to, directly or as a neighbour."""
+    """The periods that a new file affects, directly or as a neighbour."""
     files = [*scan.files.values()]
     files += [file for path, file in ledger.files.items() if listing.stamps.get(path) != file.stamp]
     days = {day for file in files for day in file.days}

@@ -1,4 +1,4 @@
-"""Signs that a user means something else than the run is about to do. They earn a warning."""
+"""Warnings about settings and files that are valid, but probably not what the user intended."""
 
 import re
 from collections import defaultdict

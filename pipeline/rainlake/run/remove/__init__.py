@@ -1,1 +1,1 @@
-"""Takes data and its results out of a lake."""
+"""Removes data and its results from a lake."""

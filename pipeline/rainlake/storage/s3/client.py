@@ -1,4 +1,4 @@
-"""Sends requests, repeats those that fail in passing, and words the errors.
+"""Sends requests, retries after transient failures, and translates the errors.
 
 Errors keep only S3's code, since its own text can hold access keys, signatures and request ids.
 """
@@ -63,7 +63,7 @@ def on_bucket(operation: str, url: str, guard: Guard | None = None, **arguments:
                 response["Body"] = response["Body"].read()
             return response
         except (boto.ClientError, boto.BotoCoreError) as error:
-            if attempt == ATTEMPTS or not _may_pass(error):
+            if attempt == ATTEMPTS or not _is_transient(error):
                 raise _translated(error, url) from None
         time.sleep(FIRST_PAUSE * 2 ** (attempt - 1) * random.uniform(0.5, 1))
         attempt += 1
@@ -101,7 +101,7 @@ def _status_and_code(error: boto.ClientError) -> tuple[int, str]:
     return status, error.response.get("Error", {}).get("Code") or str(status)
 
 
-def _may_pass(error: Exception) -> bool:
+def _is_transient(error: Exception) -> bool:
     if not isinstance(error, boto.ClientError):
         return isinstance(error, _BROKEN_LINK)
     status, code = _status_and_code(error)

@@ -74,12 +74,12 @@ class Lease:
         Others refuse them all, which would lock the lake for good.
         """
         if any(self._put(0, wrong) for wrong in ({"IfNoneMatch": "*"}, {"IfMatch": '"0"'})):
-            raise self._unfit("ignores conditional writes")
+            raise self._unsuitable_server("ignores conditional writes")
         if not self._claim({"IfMatch": self._etag}):
             on_object("delete_object", self._url)  # the lease could never be released or taken over
-            raise self._unfit("refuses valid conditional writes")
+            raise self._unsuitable_server("refuses valid conditional writes")
 
-    def _unfit(self, fault: str) -> UsageError:
+    def _unsuitable_server(self, fault: str) -> UsageError:
         return UsageError(
             f"The server of {self._url} {fault}, so it cannot prevent two processes from writing "
             "at once. Use this server for --signals, but not for --lake."
