@@ -64,7 +64,7 @@ def test_run_outs(fit, header, broken, unbroken):
         ("range,cycles", ["--cycles-column", "cycle"], None, "Did you mean 'cycles'"),
         ("range,cycles,status", [], [0, 0, 0, 0, 0, 1], "under 'status' a run-out?"),
         ("range,cycles,id", [], [*"abcde", "Total"], "'Total' would be fitted"),
-        ("range,cycles", ["--name", "my curve"], None, "name takes"),
+        ("range,cycles", ["--name", "my curve"], None, "name may contain only"),
     ],
 )
 def test_nothing_is_guessed(fit, header, options, extra, message):

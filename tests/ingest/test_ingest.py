@@ -94,7 +94,7 @@ def test_files_without_a_clock_never_overlap(fleet, save, caplog):
 
 def test_defaults_are_announced(fleet, save, caplog):
     fleet.lake.ingest(save("a.csv", "x\n0\n5\n1\n"))
-    assert "at 1 Hz" in caplog.text
+    assert "rate of 1 Hz" in caplog.text
     assert "2000-01-01" in caplog.text
 
 

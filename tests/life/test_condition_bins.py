@@ -225,7 +225,7 @@ def test_capture_matrix():
             lambda: ConditionBins.leave_one_out(
                 {"a": BINS, "b": ConditionBins([1], {"wind": [1]})}
             ),
-            "'b' has other",
+            "'b' has different",
         ),
         (lambda: ConditionBins.capture_matrix([1], [-1]), "negative"),
     ],

@@ -183,7 +183,7 @@ def test_prior_damage_is_earlier_service():
     [
         (lambda: Reliability(miner_cov=0.3, log_life_std=0.2), "have no defaults. Give stress_cov"),
         (lambda: changed(miner_cov=0, log_life_std=0), "cannot both be 0"),
-        (lambda: Reliability(**USUAL, detection="good"), "go together"),
+        (lambda: Reliability(**USUAL, detection="good"), "given together"),
         (lambda: changed(detection="god"), "Did you mean 'good'"),
         (lambda: changed(detection=[1, -1]), "two positive numbers"),
         (lambda: changed(initial_depth_mm=25), "must be below"),

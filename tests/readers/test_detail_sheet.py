@@ -40,7 +40,7 @@ def test_every_key_of_an_assessment_is_a_header():
         ("t [kg]", "3", "Give it as mm"),
         ("SCF,Kt", "1,2", "both give"),
         ("SCF,Comment", "1,4,ok", "line 2 has 5 cells"),
-        ("SCF", "high", "line 2.*no number"),
+        ("SCF", "high", "line 2.*not a number"),
         ("UTS", '"1,200"', "decimals or thousands"),
         ("Comment", '"open\nb,s2,', "never closed"),
         ("SCF", "1\nb,,2", "line 3.*no gauge"),
@@ -68,6 +68,6 @@ def test_a_workbook_with_merged_cells_and_failed_formulas(tmp_path):
         (4, both | {"name": "007", "match": "*/1", "scale": 1.234, "compression_helps": True}),
         (5, both | {"name": "b", "match": "*/s2", "scale": 2.1e-11}),
     ]
-    for name, message in ("bad", "line 5.*formula"), (None, "Name one"), ("god", "'good'"):
+    for name, message in ("bad", "line 5.*formula"), (None, "Choose one sheet"), ("god", "'good'"):
         with pytest.raises(DataError, match=message):
             read_details(file, name, print)

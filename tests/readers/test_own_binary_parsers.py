@@ -113,7 +113,7 @@ def test_hawc2_is_a_pair(tmp_path):
     with pytest.raises(DataError, match="scale factors"):
         load(dat)
     dat.unlink()
-    with pytest.raises(DataError, match=r"Put run\.dat beside it"):
+    with pytest.raises(DataError, match=r"Put run\.dat in the same folder"):
         load(sel)
 
 

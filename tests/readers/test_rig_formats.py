@@ -337,7 +337,7 @@ def test_bladed_files_come_as_a_pair(tmp_path):
     with pytest.raises(DataError, match="Give a time history"):
         load(write_bladed(tmp_path, over="L/T"))
     header.unlink()
-    with pytest.raises(DataError, match=r"Put run\.%07 beside it"):
+    with pytest.raises(DataError, match=r"Put run\.%07 in the same folder"):
         load(data)
 
 

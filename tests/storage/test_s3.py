@@ -330,7 +330,7 @@ def test_a_server_that_matches_only_bare_etags(front, store):
 
 def test_a_server_that_refuses_every_condition_is_not_left_locked(front, bucket, store):
     front.fault = lambda request: "HTTP_IF_MATCH" in request and 412
-    with pytest.raises(UsageError, match="refuses conditional"), store.lock("run", 0):
+    with pytest.raises(UsageError, match="refuses valid conditional"), store.lock("run", 0):
         pass
     assert not bucket.objects
 

@@ -198,7 +198,7 @@ def run(
         str | None,
         Option(
             metavar="PATH",
-            help="Count this folder of Hive-partitioned Parquet files in place, without copying it.",
+            help="Count this folder of Hive-partitioned Parquet files without copying it.",
         ),
     ] = None,
     workers: Annotated[
