@@ -1,4 +1,4 @@
--- One row for each asset in service that has a curve or an estimate: which place to inspect and by when, with its basis and its doubts.
+-- One row for each asset in service that has a curve or an estimate: which place to inspect and by when, with the basis of the estimate and any warnings.
 create view inspection_plan as
 -- A place that cannot be trusted may be worse than the one that is due first.
 with ranked as (
