@@ -2,8 +2,8 @@ import pytest
 
 from rainlake import Assessment
 from rainlake.errors import DataError
-from rainlake.readers.detail_headers import key_and_unit
-from rainlake.readers.detail_sheet import read_details
+from rainlake.readers.lists.detail_headers import key_and_unit
+from rainlake.readers.lists.detail_sheet import read_details
 
 LIST = """Tower details, rev. 3
 

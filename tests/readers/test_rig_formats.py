@@ -154,7 +154,12 @@ WRITERS = {
 @pytest.mark.parametrize("name", WRITERS)
 @pytest.mark.parametrize("small", [False, True])
 def test_values_times_and_units_come_back(name, small, tmp_path, monkeypatch):
-    for module in ("binary_file", "number_rows", "formats.lvm", "formats.bladed") * small:
+    for module in (
+        "binary_file",
+        "formats.common.number_rows",
+        "formats.lvm",
+        "formats.bladed",
+    ) * small:
         monkeypatch.setattr(f"rainlake.readers.{module}.BLOCK_SAMPLES", 5)
     monkeypatch.setattr("rainlake.readers.formats.uff._PIECE_BYTES", 5 if small else 1000)
     found = load(WRITERS[name](tmp_path))

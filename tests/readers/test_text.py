@@ -15,8 +15,8 @@ from numpy.testing import assert_array_equal
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
 from rainlake.readers.detect import read_file
+from rainlake.readers.lists.small_table import read_table
 from rainlake.readers.recording import MAX_COLUMNS, MAX_LINE_BYTES, Source
-from rainlake.readers.small_table import read_table
 from rainlake.readers.text import decoding
 
 NAN = float("nan")

@@ -10,7 +10,7 @@ import xlwt
 
 from binary_files import load
 from rainlake.errors import DataError
-from rainlake.readers.sheet_cells import read_grid
+from rainlake.readers.lists.sheet_cells import read_grid
 
 FORCE = [1.234, -2.000000000012, 3e-9]
 

@@ -43,8 +43,8 @@ def fit(
     from rainlake.cli.messages import log
     from rainlake.config.reading import ReadOptions
     from rainlake.life.stress.fit import fit_curve
+    from rainlake.readers.lists.specimens import Columns, read_specimens
     from rainlake.readers.recording import Source
-    from rainlake.readers.specimens import Columns, read_specimens
 
     source = Source(file, ReadOptions().overridden(reading), partial(log.warning, "%s: %s", file))
     tests = read_specimens(source, stress, Columns(stress_column, cycles_column, run_out_column))

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from rainlake.lake import paths
+from rainlake.readers.parquet_file import open_parquet
 from rainlake.storage.store import Store
 
 PREFIX = "compacted-"
@@ -89,9 +90,7 @@ def kept_rows(
 @contextmanager
 def opened(lake: Store, path: str) -> Iterator[pq.ParquetFile]:
     with lake.open(path) as source:
-        yield pq.ParquetFile(
-            source, buffer_size=2**20, pre_buffer=False, page_checksum_verification=True
-        )
+        yield open_parquet(source)
 
 
 def _origins(file: pq.ParquetFile) -> Origins:

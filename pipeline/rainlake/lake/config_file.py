@@ -43,7 +43,7 @@ def _entries_with_files(text: str) -> list[dict[str, Any]]:
 
 def _rows(file: Path, entry: dict[str, Any]) -> Iterator[str]:
     """The entry's other keys hold for every row that leaves them empty."""
-    from rainlake.readers.detail_sheet import read_details
+    from rainlake.readers.lists.detail_sheet import read_details
 
     defaults = {key: value for key, value in entry.items() if key not in ("file", "sheet")}
     try:

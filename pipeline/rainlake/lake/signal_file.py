@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from rainlake.clock import DAY, NANOSECONDS, day_name
@@ -21,6 +20,7 @@ from rainlake.lake.ledger import SignalFile
 from rainlake.lake.signal_writer import check_day_count
 from rainlake.lake.signals import Signals
 from rainlake.lake.tables import ROW_GROUP, numbers, rows_by_name
+from rainlake.readers.parquet_file import open_parquet
 from rainlake.readers.table.columns import (
     as_floats,
     fits_float32,
@@ -72,7 +72,7 @@ class SignalReader:
         self._cuts = [each for each in cuts if path not in each.spared]
         layout, folders = signals.layout, paths.partition_values(path)
         self._stamp, self._source = stamp, signals.open(path, stamp)
-        self._file = self._open()
+        self._file = open_parquet(self._source)
         schema = self._file.schema_arrow
         self._kept_rows = kept_rows(self._file, omitted)
         if len(set(schema.names)) < len(schema):
@@ -94,8 +94,8 @@ class SignalReader:
         elif long and layout.channel_column in schema.names:
             self._channel_column = layout.channel_column
             self._fields = {layout.value_column: schema.field(layout.value_column)}
-            self._file = self._open(
-                metadata=self._file.metadata, read_dictionary=[self._channel_column]
+            self._file = open_parquet(
+                self._source, metadata=self._file.metadata, read_dictionary=[self._channel_column]
             )
         else:
             skipped = (self._time, *folders, *index_columns(schema))
@@ -194,11 +194,6 @@ class SignalReader:
             for name, index in rows_by_name(rows.columns.column(0))
             if name in wanted
         }
-
-    def _open(self, **options: object) -> pq.ParquetFile:
-        # A buffered stream decodes a row group of any size in bounded memory.
-        options |= {"buffer_size": 2**20, "pre_buffer": False, "page_checksum_verification": True}
-        return pq.ParquetFile(self._source, **options)
 
     def _groups(self) -> list[int]:
         metadata = self._file.metadata

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import DTypeLike, NDArray
 from rainlake.errors import DataError
 from rainlake.readers.recording import BLOCK_SAMPLES, MAX_COLUMNS, Note
 from rainlake.wording import plural
+
+_LARGEST_HEADER = 2**24
 
 
 class BinaryFile:
@@ -86,3 +89,19 @@ def label(raw: bytes) -> str:
         return raw.decode().strip()
     except UnicodeDecodeError:
         return raw.decode("latin-1").strip()
+
+
+def header_of_pair(header: Path, data: Path, program: str) -> bytes:
+    """The content of the file that describes the samples in another file."""
+    for half in (header, data):
+        if not half.is_file():
+            raise DataError(
+                f"{program} writes its results as a pair of files. Put {half.name} in the same "
+                "folder."
+            )
+    if header.stat().st_size > _LARGEST_HEADER:
+        raise DataError(
+            f"{header.name} is larger than the limit of {_LARGEST_HEADER // 2**20} MiB. Export "
+            "fewer channels."
+        )
+    return header.read_bytes()

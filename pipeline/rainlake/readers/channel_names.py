@@ -61,3 +61,16 @@ def chosen_names(given: Iterable[str], known: Sequence[str]) -> list[str]:
     for name in (each for each in names if each not in known):
         raise DataError(f"there is no channel {name!r} for --columns. {nearest(name, known)}")
     return names
+
+
+def position_of(wanted: str, names: Sequence[str]) -> int | None:
+    """The index of the column that a user gave by its name, or by its number from 1."""
+    if wanted in names:
+        return names.index(wanted)
+    return int(wanted) - 1 if wanted.isdecimal() and 1 <= int(wanted) <= len(names) else None
+
+
+def note_untimed(names: Sequence[str], note: Note, advice: str = "") -> None:
+    if names:
+        why = "they have no times, unlike the other channels"
+        note(f"Left out because {why}: {listing(names)}.{advice}")

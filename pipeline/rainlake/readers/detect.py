@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.counting.samples import as_samples
-from rainlake.errors import DataError, UsageError
+from rainlake.errors import DataError, RainlakeError
 from rainlake.readers.binary_file import check_width
 from rainlake.readers.channel_names import chosen_names, listing, split_names, unused
 from rainlake.readers.formats import (
@@ -42,7 +42,7 @@ from rainlake.readers.formats import (
     xls,
     xlsx,
 )
-from rainlake.readers.recording import Block, Source
+from rainlake.readers.recording import Block, Source, errors_naming, head_of
 
 # HAWC2 and Bladed data may begin like anything, so they go first. Text takes what is left.
 _READERS = (
@@ -82,13 +82,10 @@ def read_file(source: Source) -> Iterator[Block]:
     """The file's blocks, none of them empty. Errors name the file."""
     path = source.path
     try:
-        yield from _blocks(source)
-    except UsageError:
+        with errors_naming(path):
+            yield from _blocks(source)
+    except RainlakeError:
         raise
-    except DataError as error:
-        raise DataError(f"{path}: {error}") from None
-    except OSError as error:
-        raise DataError(f"{path}: {error.strerror or error}.") from None
     except Exception as error:  # on a corrupt file, a library may raise anything
         why = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(". ")
         raise DataError(f"{path}: it cannot be read, and may be damaged ({why}).") from error
@@ -108,8 +105,7 @@ def format_name(path: Path) -> str:
 
 
 def _reader_of(path: Path) -> ModuleType:
-    with path.open("rb") as file:
-        head = file.read(4096)
+    head = head_of(path)
     reader = next((each for each in _READERS if each.recognises(head, path)), None)
     if reader is None:
         raise DataError("this is not a format that Rainlake reads. Export it as CSV.")

@@ -1,16 +1,18 @@
 """What every reader takes and yields.
 
-A reader is a module with two functions:
+A reader is a module with a `NAME` and two functions:
 
     def recognises(head: bytes, path: Path) -> bool      # from the file's first bytes
     def read(source: Source) -> Iterator[Block]
 
-`read` raises DataError for a file that it cannot take. The message says where and how to mend
+`read` raises DataError for a file that it cannot take. The message says where and how to correct
 it, and leaves out the file's name, which the caller adds.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +20,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.config.reading import ReadOptions
+from rainlake.errors import DataError
 
 Note = Callable[[str], None]
 """Tells the user something that a reader decided or passed over, as one sentence."""
 
 _BY_ROW = "times", "lines", "stamps"
+HEAD_BYTES = 4096
 MAX_COLUMNS = 10_000
 MAX_LINE_BYTES = 2**20
 BLOCK_SAMPLES = 2**22
@@ -44,6 +48,10 @@ class Source:
     """Whether a logger may still be writing it, so that an unfinished last line must wait."""
     tell: Note = _ignore_note
     """Is told how the file is read where all is as expected. `rainlake inspect` shows that."""
+
+    def noting_once(self) -> "Source":
+        """The same source, but a note that many channels or blocks give is passed on only once."""
+        return replace(self, note=cache(self.note))
 
 
 @dataclass(frozen=True)
@@ -95,3 +103,20 @@ def joined_blocks(blocks: Sequence[Block]) -> Block:
         for n in blocks[0].labels
     }
     return replace(blocks[-1], channels=channels, labels=labels, **arrays)
+
+
+def head_of(path: Path) -> bytes:
+    """The first bytes of a file, from which its format is recognised."""
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+@contextmanager
+def errors_naming(path: Path) -> Iterator[None]:
+    """Put the file's name before a reader's error or an error of the operating system."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    except OSError as error:
+        raise DataError(f"{path}: {error.strerror or error}.") from None

@@ -20,7 +20,12 @@ from rainlake.readers.arrays.columns import (
 )
 from rainlake.readers.arrays.variables import Load, Variable
 from rainlake.readers.binary_file import check_width, spans
-from rainlake.readers.channel_names import chosen_names, distinct, listing
+from rainlake.readers.channel_names import (
+    chosen_names,
+    distinct,
+    listing,
+    note_untimed,
+)
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.table import arrow, time_words
 from rainlake.readers.ticks import evenly_spaced
@@ -80,11 +85,9 @@ def blocks(
         timed = first.times is not None or step is not None
         readers.append((timed, list(first.channels), _with_step(reader, step) if step else reader))
     if any(timed for timed, _, _ in readers):
-        if untimed := [name for timed, held, _ in readers if not timed for name in held]:
-            source.note(
-                "Left out because they have no times, unlike the other channels: "
-                f"{listing(untimed)}."
-            )
+        note_untimed(
+            [name for timed, held, _ in readers if not timed for name in held], source.note
+        )
         readers = [each for each in readers if each[0]]
     elif len({table[0].rows for table in tables}) > 1:
         source.note(

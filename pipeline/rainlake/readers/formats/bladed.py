@@ -12,9 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainlake.errors import DataError
-from rainlake.readers.binary_file import BinaryFile, check_shape, damaged, label, spans
+from rainlake.readers.binary_file import (
+    BinaryFile,
+    check_shape,
+    damaged,
+    header_of_pair,
+    label,
+    spans,
+)
 from rainlake.readers.channel_names import distinct
-from rainlake.readers.recording import BLOCK_SAMPLES, MAX_LINE_BYTES, Block, Note, Source
+from rainlake.readers.recording import BLOCK_SAMPLES, MAX_LINE_BYTES, Block, Note, Source, head_of
 from rainlake.readers.ticks import elapsed, evenly_spaced
 
 NAME = "Bladed"
@@ -29,7 +36,6 @@ _TEXT = re.compile(rb"[\t\n\r -~]+")
 _SAMPLE_TYPES = {"R*4": "<f4", "R*8": "<f8", "I*4": "<i4"}
 # Bladed writes SI values, and gives their dimension as letters: FL is force times length.
 _UNITS = {"F": "N", "L": "m", "T": "s", "M": "kg", "A": "rad", "P": "W"}
-_LARGEST_HEADER = 2**24
 
 _Keys = dict[str, list[str]]
 
@@ -54,19 +60,13 @@ def data_file(path: Path) -> Path | None:
     """Where the samples belong, if this is a header file."""
     if not path.suffix.startswith(".%") or not path.is_file():
         return None
-    with path.open("rb") as file:
-        return _sibling(path, "$") if _SIGNATURE.search(file.read(4096)) else None
+    return _sibling(path, "$") if _SIGNATURE.search(head_of(path)) else None
 
 
 def read(source: Source) -> Iterator[Block]:
     header, data = _sibling(source.path, "%"), _sibling(source.path, "$")
-    for half in (header, data):
-        if not half.is_file():
-            raise DataError(f"Bladed output comes as a pair. Put {half.name} in the same folder.")
-    if header.stat().st_size > _LARGEST_HEADER:
-        limit = f"the limit of {_LARGEST_HEADER // 2**20} MiB"
-        raise DataError(f"{header.name} is larger than {limit}. Export fewer variables.")
-    if not (text := header.read_bytes()).endswith(b"\n") and b"\nNVARS" not in text:
+    text = header_of_pair(header, data, NAME)
+    if not text.endswith(b"\n") and b"\nNVARS" not in text:
         raise damaged(f"{header.name} ends within a line")
     layout = _layout(label(text) + "\n")
     names = distinct(layout.names, source.note)
@@ -172,7 +172,7 @@ def _binary_tables(stream: BinaryIO, layout: _Layout, note: Note) -> Iterator[ND
 
 
 def _text_tables(stream: BinaryIO, layout: _Layout, note: Note) -> Iterator[NDArray]:
-    from rainlake.readers.number_rows import fortran_numbers
+    from rainlake.readers.formats.common.number_rows import fortran_numbers
 
     width, rows, rest = len(layout.names), 0, np.empty(0)
     while data := stream.read(BLOCK_SAMPLES) + stream.readline(MAX_LINE_BYTES):

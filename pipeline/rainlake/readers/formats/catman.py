@@ -5,7 +5,6 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,11 @@ from numpy.typing import NDArray
 
 from rainlake.errors import DataError
 from rainlake.readers.binary_file import BinaryFile, check_shape, damaged, label, spans
-from rainlake.readers.catman_channels import OPENING_SAMPLES, Channel, groups
 from rainlake.readers.channel_names import listing
-from rainlake.readers.header_start import start_from_wall
+from rainlake.readers.formats.catman_channels import OPENING_SAMPLES, Channel, groups
+from rainlake.readers.formats.common.header_start import start_from_wall
+from rainlake.readers.formats.common.stated_time import with_settled_times
 from rainlake.readers.recording import Block, Source
-from rainlake.readers.stated_time import with_settled_times
 
 NAME = "HBM catman binary"
 
@@ -68,7 +67,7 @@ def read(source: Source) -> Iterator[Block]:
 
 
 def _read(source: Source) -> Iterator[Block]:
-    source = replace(source, note=cache(source.note))
+    source = source.noting_once()
     with source.path.open("rb") as stream:
         file = BinaryFile(stream)
         stored = _contents(file, source)

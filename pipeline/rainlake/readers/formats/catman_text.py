@@ -3,17 +3,22 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from itertools import chain
 from pathlib import Path
 
 from rainlake.clock import SECOND
 from rainlake.readers.binary_file import damaged
-from rainlake.readers.catman_channels import OPENING_SAMPLES, Channel, groups
-from rainlake.readers.header_start import start_from_text
-from rainlake.readers.number_rows import Rows, Text, header_number, stray_text, text_and_rows
-from rainlake.readers.recording import Block, Source
-from rainlake.readers.stated_time import tick_of, with_settled_times
+from rainlake.readers.formats.catman_channels import OPENING_SAMPLES, Channel, groups
+from rainlake.readers.formats.common.header_start import start_from_text
+from rainlake.readers.formats.common.number_rows import (
+    Rows,
+    Text,
+    header_number,
+    stray_text,
+    text_and_rows,
+)
+from rainlake.readers.formats.common.stated_time import tick_of, with_settled_times
+from rainlake.readers.recording import Block, Source, head_of
 from rainlake.readers.text.decoding import opening
 
 NAME = "HBM catman text"
@@ -34,9 +39,8 @@ def read(source: Source) -> Iterator[Block]:
 
 
 def _read(source: Source) -> Iterator[Block]:
-    source = replace(source, note=cache(source.note))
-    with source.path.open("rb") as file:
-        stated = _SEPARATOR.search(opening(file.read(4096)))
+    source = source.noting_once()
+    stated = _SEPARATOR.search(opening(head_of(source.path)))
     if not stated or not 0 < int(stated[1]) < 128:
         raise damaged("the file's catman header states no SEPARATOR")
     delimiter = chr(int(stated[1]))

@@ -3,7 +3,6 @@
 import struct
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rainlake.clock import DAY, to_nanoseconds
 from rainlake.errors import DataError, require
 from rainlake.readers import library_process
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, spans
@@ -40,8 +40,7 @@ def read(source: Source) -> Iterator[Block]:
         require("dwdatareader", "dewesoft")
     file = library_process.call(dewesoft_library.description, source.path)
     _check_storing(file["storing"], source.note)
-    since = file["start"] - datetime(1970, 1, 1, tzinfo=UTC)
-    start = since // timedelta(microseconds=1) * 1000
+    start = to_nanoseconds(file["start"])
     channels = file["channels"]
     tick = 1 / max(file["rate"], 1.0)
     spread: dict[str, int] = {}
@@ -52,7 +51,7 @@ def read(source: Source) -> Iterator[Block]:
             if (np.diff(seconds) == 0).any():
                 seconds, spread = _spread(seconds, tick), spread | group
             times, samples = elapsed(seconds), dict(zip(group, values, strict=True))
-            yield Block(samples, after(start, times) if since.days > 0 else times, units)
+            yield Block(samples, after(start, times) if start >= DAY else times, units)
     if spread:
         source.note(
             f"Samples that share a time are spread in order over {tick:g} s: {listing(spread)}."

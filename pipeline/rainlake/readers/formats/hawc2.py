@@ -11,10 +11,16 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.errors import DataError
-from rainlake.readers.binary_file import BinaryFile, check_shape, damaged, label, spans
+from rainlake.readers.binary_file import (
+    BinaryFile,
+    check_shape,
+    damaged,
+    header_of_pair,
+    label,
+    spans,
+)
 from rainlake.readers.channel_names import distinct
-from rainlake.readers.recording import Block, Note, Source
+from rainlake.readers.recording import Block, Note, Source, head_of
 from rainlake.readers.ticks import evenly_spaced
 
 NAME = "HAWC2"
@@ -24,7 +30,6 @@ _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[-+]\d{3}(?!\S))")
 _HEADING = re.compile(rb"Scans +Channels +Time \[sec\] +Format")
 _SHAPE = re.compile(rb"\s+(\d{1,15}) +(\d{1,15}) +(\d+\.?\d*) +(BINARY|ASCII)\s", re.IGNORECASE)
 _NUMBER, _NAME, _UNIT = slice(0, 12), slice(12, 43), slice(43, 54)
-_LARGEST_SEL = 2**24
 
 
 @dataclass(frozen=True)
@@ -48,19 +53,12 @@ def data_file(path: Path) -> Path | None:
     """Where the samples belong, if this is a .sel file."""
     if path.suffix.lower() != ".sel" or not path.is_file():
         return None
-    with path.open("rb") as file:
-        return _sibling(path, ".dat") if _HEADING.search(file.read(4096)) else None
+    return _sibling(path, ".dat") if _HEADING.search(head_of(path)) else None
 
 
 def read(source: Source) -> Iterator[Block]:
     sel, dat = _sibling(source.path, ".sel"), _sibling(source.path, ".dat")
-    for half in (sel, dat):
-        if not half.is_file():
-            raise DataError(f"HAWC2 results come as a pair. Put {half.name} in the same folder.")
-    if sel.stat().st_size > _LARGEST_SEL:
-        limit = f"the limit of {_LARGEST_SEL // 2**20} MiB"
-        raise DataError(f"{sel.name} is larger than {limit}. Export fewer channels.")
-    layout = _layout(sel.read_bytes())
+    layout = _layout(header_of_pair(sel, dat, NAME))
     timed = layout.names[0].casefold() == "time"
     names = distinct(layout.names, source.note)
     units = dict(zip(names, layout.units, strict=True))

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +12,13 @@ from numpy.typing import NDArray
 from rainlake.clock import DAY, SECOND
 from rainlake.errors import DataError
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, spans
-from rainlake.readers.channel_names import distinct, listing, note_left_out
+from rainlake.readers.channel_names import (
+    distinct,
+    listing,
+    note_left_out,
+    note_untimed,
+)
+from rainlake.readers.formats.common.header_start import start_from_ticks
 from rainlake.readers.formats.imc_layout import (
     Buffer,
     Component,
@@ -23,7 +28,6 @@ from rainlake.readers.formats.imc_layout import (
     Packing,
     unsupported,
 )
-from rainlake.readers.header_start import start_from_ticks
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.ticks import after, elapsed, evenly_spaced
 
@@ -100,7 +104,7 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
-    source = replace(source, note=cache(source.note))  # many channels may give the same note
+    source = source.noting_once()
     with source.path.open("rb") as stream:
         file = BinaryFile(stream)
         if file.take(min(file.size, len(_FORMAT_3))) == _FORMAT_3:
@@ -162,10 +166,8 @@ def _channels(layout: Layout, source: Source) -> list[_Channel]:
     if empty:
         source.note(f"Left out because they have no samples: {listing(empty)}.")
     timed = [channel for channel in channels if channel.timing]
-    if timed and (untimed := [c.name.text for c in channels if not c.timing]):
-        source.note(
-            f"Left out because they have no times, unlike the other channels: {listing(untimed)}."
-        )
+    if timed:
+        note_untimed([c.name.text for c in channels if not c.timing], source.note)
     return timed or channels
 
 

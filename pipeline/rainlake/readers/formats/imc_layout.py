@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 from typing import NamedTuple
 
-from rainlake.clock import SECOND
+from rainlake.clock import SECOND, to_nanoseconds
 from rainlake.errors import DataError
 from rainlake.readers.binary_file import BinaryFile, check_width
 from rainlake.readers.formats.imc_keys import Key, keys
@@ -190,9 +190,9 @@ def _trigger(key: Key) -> Trigger | None:
     if not (day or month):
         return None
     try:
-        since = datetime(year, month, day, hour, minute) - datetime(1970, 1, 1)
+        wall = datetime(year, month, day, hour, minute, tzinfo=UTC)
     except (ValueError, OverflowError):
         raise key.fault() from None
     if not 0 <= seconds <= 61 or abs(zone or 0) > 24 * 60:
         raise key.fault()
-    return Trigger(since // timedelta(seconds=1) * SECOND + round(seconds * SECOND), zone, summer)
+    return Trigger(to_nanoseconds(wall) + round(seconds * SECOND), zone, summer)

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cache
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +12,16 @@ from rainlake.clock import SECOND
 from rainlake.errors import DataError
 from rainlake.readers.binary_file import check_width, damaged
 from rainlake.readers.channel_names import distinct, listing
-from rainlake.readers.header_start import start_from_text
-from rainlake.readers.number_rows import Rows, Text, header_number, stray_text, text_and_rows
-from rainlake.readers.recording import BLOCK_SAMPLES, Block, Source
-from rainlake.readers.stated_time import tick_of, times_are_unwanted
+from rainlake.readers.formats.common.header_start import start_from_text
+from rainlake.readers.formats.common.number_rows import (
+    Rows,
+    Text,
+    header_number,
+    stray_text,
+    text_and_rows,
+)
+from rainlake.readers.formats.common.stated_time import tick_of, times_are_unwanted
+from rainlake.readers.recording import BLOCK_SAMPLES, Block, Source, head_of
 from rainlake.readers.text.decoding import opening
 from rainlake.readers.ticks import after, elapsed
 
@@ -130,7 +135,7 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
-    source = replace(source, note=cache(source.note))
+    source = source.noting_once()
     channels: dict[str, _Channel] = {}
     named: dict[str, None] = {}
     samples = parts = 0
@@ -179,8 +184,7 @@ def _blocks(channels: dict[str, _Channel]) -> Iterator[Block]:
 
 
 def _segments(source: Source) -> Iterator[tuple[_Segment, Rows]]:
-    with source.path.open("rb") as file:
-        stated = _SEPARATOR.search(opening(file.read(4096)))
+    stated = _SEPARATOR.search(opening(head_of(source.path)))
     delimiter = stated[1] if stated else "\t"
     tags: _Tags = {}
     segment, special = None, False

@@ -14,7 +14,7 @@ from rainlake.errors import require
 from rainlake.readers import library_process
 from rainlake.readers.arrays import hdf5_file, tables
 from rainlake.readers.arrays.variables import Load, Variable, in_memory, load_from_memory, texts
-from rainlake.readers.recording import Block, Source
+from rainlake.readers.recording import Block, Source, head_of
 
 NAME = "MATLAB"
 
@@ -37,9 +37,7 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
-    with source.path.open("rb") as file:
-        is_hdf5 = hdf5_file.has_mark(file.read(4096))
-    if is_hdf5:
+    if hdf5_file.has_mark(head_of(source.path)):
         arrays, skipped, load_stored = _from_hdf5(source.path)
     else:
         arrays, skipped = library_process.call(_from_scipy, source.path)

@@ -4,19 +4,24 @@ import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.clock import DAY, SECOND
+from rainlake.clock import DAY, SECOND, to_nanoseconds
 from rainlake.errors import DataError, require
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, spans
-from rainlake.readers.channel_names import distinct, listing, names_a_counter, note_left_out
+from rainlake.readers.channel_names import (
+    distinct,
+    names_a_counter,
+    note_left_out,
+    note_untimed,
+)
 from rainlake.readers.formats import mdf_blocks, mdf_unfinalised
-from rainlake.readers.header_start import start_from_ticks
+from rainlake.readers.formats.common.header_start import start_from_ticks
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.ticks import after, elapsed
 
@@ -121,8 +126,8 @@ def _groups(mdf: Any, note: Note) -> list[_Group]:
             groups.append(_Group(index, name, records.cycles_nr, _is_timed(mdf, index), kept))
     note_left_out(left_out, note)
     timed = [group for group in groups if group.timed]
-    if timed and (untimed := [c.name for g in groups if not g.timed for c in g.channels.values()]):
-        note(f"Left out because they have no times, unlike the other channels: {listing(untimed)}.")
+    if timed:
+        note_untimed([c.name for g in groups if not g.timed for c in g.channels.values()], note)
     return timed or groups
 
 
@@ -166,7 +171,7 @@ def _start_3(header: Any, identity: bytes, source: Source) -> int | None:
         shown = datetime.strptime((header.date + header.time).decode(), "%d:%m:%Y%H:%M:%S")
     except ValueError:
         return start_from_ticks(stamp, source)
-    wall_time = (shown - datetime(1970, 1, 1)) // timedelta(seconds=1) * SECOND + stamp % SECOND
+    wall_time = to_nanoseconds(shown.replace(tzinfo=UTC)) + stamp % SECOND
     return start_from_ticks(wall_time, source)
 
 

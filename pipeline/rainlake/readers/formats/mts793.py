@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,15 +12,21 @@ import numpy as np
 from rainlake.errors import DataError
 from rainlake.readers.binary_file import check_width, damaged
 from rainlake.readers.channel_names import distinct, listing, unused
-from rainlake.readers.number_rows import Rows, Text, header_number, stray_text, text_and_rows
-from rainlake.readers.recording import Block, Source
-from rainlake.readers.stated_time import (
+from rainlake.readers.formats.common.number_rows import (
+    Rows,
+    Text,
+    header_number,
+    stray_text,
+    text_and_rows,
+)
+from rainlake.readers.formats.common.stated_time import (
     chosen_column,
     column_tick,
     tick_of,
     times_are_unwanted,
     with_settled_times,
 )
+from rainlake.readers.recording import Block, Source
 from rainlake.readers.text.decoding import opening
 from rainlake.readers.ticks import elapsed
 from rainlake.wording import plural
@@ -59,7 +64,7 @@ def read(source: Source) -> Iterator[Block]:
 
 
 def _read(source: Source) -> Iterator[Block]:
-    source = replace(source, note=cache(source.note))  # the file is read twice
+    source = source.noting_once()  # the file is read twice
     sizes: Counter[_Table] = Counter()
     for table, rows in _blocks(source):
         sizes[table] += len(rows)

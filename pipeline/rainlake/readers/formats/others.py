@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rainlake.errors import DataError
-from rainlake.readers.recording import Block, Source
+from rainlake.readers.recording import Block, Source, head_of
 
 NAME = "A format that is not read"
 
-_HEAD_BYTES = 4096
 _UNPACK = "Unpack it, and name the files in it."
 _EXPORT = "Export the samples as CSV from the program that made it."
 _SEISMIC = "Convert it to CSV or Parquet in physical units, as ObsPy can."
@@ -77,8 +76,7 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
-    with source.path.open("rb") as file:
-        known = _identify(file.read(_HEAD_BYTES), source.path)
+    known = _identify(head_of(source.path), source.path)
     what, advice = known or ("a file", _EXPORT)
     raise DataError(f"this is {what}, which Rainlake does not read. {advice}")
 

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
 from rainlake.readers.binary_file import block_rows
+from rainlake.readers.parquet_file import open_parquet
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.table.arrow import blocks
 
@@ -17,9 +16,7 @@ def recognises(head: bytes, path: Path) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
-    with pq.ParquetFile(
-        source.path, buffer_size=2**20, pre_buffer=False, page_checksum_verification=True
-    ) as file:
+    with open_parquet(source.path) as file:
         schema = file.schema_arrow
         batches = file.iter_batches(block_rows(len(schema)))
         yield from blocks(schema, batches, source)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,14 @@ from numpy.typing import NDArray
 
 from rainlake.errors import require
 from rainlake.readers.binary_file import check_width, spans
-from rainlake.readers.channel_names import distinct, listing, names_a_counter, note_left_out
-from rainlake.readers.complaints import warnings_as_errors
+from rainlake.readers.channel_names import (
+    distinct,
+    names_a_counter,
+    note_left_out,
+    note_untimed,
+)
 from rainlake.readers.formats import tdms_segments, tdms_waveform
+from rainlake.readers.formats.common.library_warnings import warnings_as_errors
 from rainlake.readers.formats.tdms_waveform import History, Waveform
 from rainlake.readers.recording import Block, Note, Source
 from rainlake.readers.table.arrow import Typed, read_times
@@ -62,7 +66,7 @@ def data_file(path: Path) -> Path | None:
 
 def read(source: Source) -> Iterator[Block]:
     nptdms = require("nptdms", "tdms")
-    source = replace(source, note=cache(source.note))  # many channels may give the same note
+    source = source.noting_once()
     # Given a stream, npTDMS does not consult an index file, which may be stale.
     with source.path.open("rb") as whole:
         with warnings_as_errors(_LOGGERS, "Unsupported scale"):
@@ -158,9 +162,7 @@ def _unit(channel: Any) -> str:
 def _timed_if_any(groups: list[_Group], note: Note) -> list[_Group]:
     """Beside channels that have times, those without would be given a made-up rate."""
     timed = [group for group in groups if group.timing]
-    if timed and (untimed := [c.name for g in groups if not g.timing for c in g.channels]):
-        note(
-            f"Left out because they have no times, unlike the other channels: {listing(untimed)}. "
-            "If one of them is their time, name it with --time-column."
-        )
+    if timed:
+        advice = " If one of them is their time, name it with --time-column."
+        note_untimed([c.name for g in groups if not g.timing for c in g.channels], note, advice)
     return timed or groups

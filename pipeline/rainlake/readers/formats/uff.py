@@ -13,8 +13,12 @@ from rainlake.clock import SECOND
 from rainlake.errors import DataError
 from rainlake.readers.binary_file import BinaryFile, check_width, damaged, label, spans
 from rainlake.readers.channel_names import distinct, listing
+from rainlake.readers.formats.common.stated_time import (
+    tick_of,
+    times_are_unwanted,
+    with_settled_times,
+)
 from rainlake.readers.recording import MAX_LINE_BYTES, Block, Source
-from rainlake.readers.stated_time import tick_of, times_are_unwanted, with_settled_times
 from rainlake.readers.ticks import elapsed, evenly_spaced
 
 NAME = "UFF 58"
@@ -108,7 +112,7 @@ def _contents(stream: BinaryIO) -> tuple[list[_History], list[str]]:
 
 def _function(stream: BinaryIO, kind: list[bytes]) -> _History | str:
     """Reads a header and passes over its data. Gives only the name of what is no time history."""
-    from rainlake.readers.number_rows import fortran_numbers
+    from rainlake.readers.formats.common.number_rows import fortran_numbers
 
     raw = [stream.readline(MAX_LINE_BYTES) for _ in range(11)]
     lines = [label(b"|" + line)[1:] for line in raw]  # the columns are fixed: keep leading blanks
@@ -192,7 +196,7 @@ def _binary_tables(stream: BinaryIO, history: _History) -> Iterator[list[NDArray
 
 
 def _text_tables(stream: BinaryIO, history: _History) -> Iterator[list[NDArray]]:
-    from rainlake.readers.number_rows import fortran_numbers
+    from rainlake.readers.formats.common.number_rows import fortran_numbers
 
     width = 1 if history.spacing else 2
     left, rest = history.rows * width, np.empty(0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from zipfile import BadZipFile, ZipFile
 
 from rainlake.errors import DataError, nearest, require
-from rainlake.readers import workbook_limits as limits
+from rainlake.readers.formats import workbook_limits as limits
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.text.decoding import Chunk
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from itertools import chain
 
@@ -57,7 +56,7 @@ class Typed:
     def __init__(
         self, schema: pa.Schema, batches: Iterable[pa.RecordBatch], source: Source
     ) -> None:
-        self.source, self._rest = replace(source, note=cache(source.note)), filter(len, batches)
+        self.source, self._rest = source.noting_once(), filter(len, batches)
         self._first: list[pa.RecordBatch] = []
         while sum(map(len, self._first)) < HEAD_LINES and (batch := next(self._rest, None)):
             self._first.append(batch)

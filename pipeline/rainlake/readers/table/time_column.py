@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rainlake.errors import DataError, nearest
+from rainlake.readers.channel_names import position_of
 from rainlake.readers.table import time_words as words
 from rainlake.readers.table.axes import TimeAxis
 from rainlake.readers.table.behaviour import (
@@ -56,8 +57,8 @@ def column_called(table: Table, wanted: str, option: str) -> Column:
         titles = (f"{column.name} {a}{column.unit}{b}" for a, b in ("()", "[]"))
         if wanted in (column.name, *titles):
             return column
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
-        return columns[int(wanted) - 1]
+    if (position := position_of(wanted, [column.name for column in columns])) is not None:
+        return columns[position]
     names = [column.name or str(column.index + 1) for column in columns]
     raise DataError(f"there is no column {wanted!r} for {option}. {nearest(wanted, names)}")
 

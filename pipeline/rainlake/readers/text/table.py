@@ -1,8 +1,8 @@
 """A table of text whose layout is known, ready to be read."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import partial
 
 from rainlake.readers.recording import Source
 from rainlake.readers.text.decoding import Chunk, read_chunks
@@ -32,5 +32,5 @@ def open_text(
     header: KnownHeader | None = None,
     chunks: Callable[[Source], Iterator[Chunk]] = read_chunks,
 ) -> Table:
-    source = replace(source, note=cache(source.note))  # the head is read twice, but told of once
+    source = source.noting_once()  # the head is read twice, but told of once
     return Table(source, find_layout(chunks(source), source, header), partial(chunks, source))

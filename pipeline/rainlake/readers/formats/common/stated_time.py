@@ -8,6 +8,7 @@ import numpy as np
 
 from rainlake.clock import SECOND
 from rainlake.errors import DataError, nearest
+from rainlake.readers.channel_names import position_of
 from rainlake.readers.recording import Block, Source
 from rainlake.readers.table.row_order import Round, in_row_order
 from rainlake.readers.table.time_words import TICKS, unit_called
@@ -31,10 +32,8 @@ def chosen_column(names: Sequence[str], source: Source) -> int | None:
     """The position of the column that --time-column names."""
     if (wanted := source.options.time_column) is None or times_are_unwanted(source):
         return None
-    if wanted in names:
-        return names.index(wanted)
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
+    if (position := position_of(wanted, names)) is not None:
+        return position
     raise DataError(f"the file has no column {wanted!r}. {nearest(wanted, names)}")
 
 

@@ -11,9 +11,9 @@ from zipfile import ZipFile
 
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, nearest, require
-from rainlake.readers import workbook_limits as limits
 from rainlake.readers.formats import delimited, xlsx
-from rainlake.readers.recording import Note, Source
+from rainlake.readers.formats import workbook_limits as limits
+from rainlake.readers.recording import Note, Source, head_of
 from rainlake.readers.text.decoding import read_chunks
 
 Grid = list[tuple[int, list[str]]]
@@ -28,8 +28,7 @@ def read_grid(
     path: Path, sheet: str | None, note: Note, is_header: Callable[[list[str]], bool]
 ) -> Grid:
     """The sheet, or the way to split the text, that has a header. It is empty if none has."""
-    with path.open("rb") as file:
-        head = file.read(4096)
+    head = head_of(path)
 
     def has_header(grid: Grid) -> bool:
         return any(is_header(cells) for _, cells in grid)

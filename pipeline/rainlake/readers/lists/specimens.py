@@ -7,10 +7,9 @@ import polars as pl
 
 from rainlake.errors import DataError, UsageError, nearest
 from rainlake.life.stress.fit import Stress
-from rainlake.readers.formats import xlsx
+from rainlake.readers.channel_names import position_of
+from rainlake.readers.lists.small_table import open_table, read_table
 from rainlake.readers.recording import Source
-from rainlake.readers.small_table import read_table
-from rainlake.readers.text.table import open_text
 
 # Each pattern matches whole words of a header or a cell.
 _MEASURES: dict[Stress, str] = {
@@ -90,10 +89,10 @@ def _refuse_summaries(table: pl.DataFrame) -> None:
 
 
 def _named(table: pl.DataFrame, name: str | None) -> str | None:
-    if name is None or name in table.columns:
-        return name
-    if name.isdecimal() and 1 <= int(name) <= table.width:
-        return table.columns[int(name) - 1]
+    if name is None:
+        return None
+    if (position := position_of(name, table.columns)) is not None:
+        return table.columns[position]
     raise UsageError(f"There is no column {name!r}. {nearest(name, table.columns)}")
 
 
@@ -136,10 +135,8 @@ def _measure(header: str, given: Stress | None) -> Stress:
 
 
 def _units(source: Source) -> list[str]:
-    with source.path.open("rb") as file:
-        opener = xlsx.open_sheet if xlsx.recognises(file.read(4096), source.path) else open_text
     quiet = Source(source.path, source.options, lambda _: None)
-    return [column.unit or "" for column in opener(quiet).layout.columns]
+    return [column.unit or "" for column in open_table(quiet).layout.columns]
 
 
 def _check_units(source: Source, stress: str, cycles: str) -> None:

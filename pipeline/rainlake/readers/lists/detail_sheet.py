@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from rainlake.errors import DataError
-from rainlake.readers import detail_headers as headers
-from rainlake.readers.recording import Note
-from rainlake.readers.sheet_cells import Grid, StoredNumber, read_grid
+from rainlake.readers.lists import detail_headers as headers
+from rainlake.readers.lists.sheet_cells import Grid, StoredNumber, read_grid
+from rainlake.readers.recording import Note, errors_naming
 from rainlake.readers.text.cells import NUMBER, shown
 from rainlake.readers.text.header import bare_unit
 
@@ -29,7 +29,7 @@ class _Column:
 
 def read_details(path: Path, sheet: str | None, note: Note) -> list[tuple[int, dict[str, Any]]]:
     """The line number and the keys of each detail. Errors name the file, and notes do not."""
-    try:
+    with errors_naming(path):
         grid = read_grid(path, sheet, note, _is_header)
         starts = [at for at, (_, cells) in enumerate(grid) if _is_header(cells)]
         if not starts:
@@ -45,10 +45,6 @@ def read_details(path: Path, sheet: str | None, note: Note) -> list[tuple[int, d
         for line, cells in grid[: starts[0]]:
             if any(headers.names_a_factor(c) for c in cells) and re.search(r"\d", "".join(cells)):
                 note(f"Line {line} is above the header and is not used. A factor needs a column.")
-    except DataError as error:
-        raise DataError(f"{path}: {error}") from None
-    except OSError as error:
-        raise DataError(f"{path}: {error.strerror or error}.") from None
     return details
 
 

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from rainlake.clock import SECOND
 from rainlake.errors import DataError
 from rainlake.readers.channel_names import distinct, listing
-from rainlake.readers.recording import Block, Source
-from rainlake.readers.stated_time import (
+from rainlake.readers.formats.common.stated_time import (
     chosen_column,
     column_tick,
     tick_of,
     times_are_unwanted,
 )
+from rainlake.readers.recording import Block, Source
 from rainlake.readers.ticks import after, elapsed, evenly_spaced
 
 OPENING_SAMPLES = 1000
