@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from fleet import Fleet
-from rainlake.lake.missing import parse_ledger
+from rainlake.lake.ledger_file import parse_ledger
 from rainlake.storage.store import LocalStore
 
 

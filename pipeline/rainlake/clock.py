@@ -20,6 +20,10 @@ def day_number(day: str) -> int:
     return (date.fromisoformat(day) - _EPOCH.date()).days
 
 
+def day_start(day: str) -> int:
+    return day_number(day) * DAY
+
+
 def to_nanoseconds(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(microseconds=1) * 1000
 

@@ -71,6 +71,15 @@ def nearest(name: str, known: Iterable[str]) -> str:
     return f"Choose from {listed} and {len(names) - _MOST_LISTED} more."
 
 
+def unknown_asset(asset: str, known: Iterable[str]) -> UsageError:
+    return UsageError(f"The lake has no asset {asset!r}. {nearest(asset, known)}")
+
+
+def unknown_channel(owner: object, channel: str, known: Iterable[str]) -> UsageError:
+    """`owner` is an asset or a file."""
+    return UsageError(f"{owner} has no channel {channel!r}. {nearest(channel, known)}")
+
+
 def _letters(name: str) -> str:
     """The name without case and separators, which are easy to get wrong."""
     return re.sub(r"[\s_-]", "", name.casefold())

@@ -1,1 +1,1 @@
-"""What happens to samples before they are counted: rejection, and derived channels."""
+"""What happens to samples before they are counted: rejection, filters and derived channels."""

@@ -26,7 +26,7 @@ class Series(NamedTuple):
         return self.take(slice(*self.times.searchsorted([start, stop])))
 
     def known(self) -> "Series":
-        """A copy without the missing samples."""
+        """Without the missing samples."""
         finite = np.isfinite(self.values)
         return self if finite.all() else self.take(finite)
 

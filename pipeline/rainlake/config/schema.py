@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property, lru_cache, reduce
 from typing import TYPE_CHECKING, Any, Literal
 
-from rainlake.clock import DAY, day_number
+from rainlake.clock import DAY, day_number, day_start
 from rainlake.conditioning.reach import LONGEST_STEP
 from rainlake.config.assets import Asset
 from rainlake.config.channel import Channel, Conditioning, reliability_from
@@ -197,7 +197,7 @@ class Config:
 
     def _recipe(self, asset: str, stored: list[str], day: str, margin: int) -> Recipe:
         """With each derived channel whose inputs are there. Later ones of a name override."""
-        start, stop = day_number(day) * DAY - margin, (day_number(day) + 1) * DAY + margin
+        start, stop = day_start(day) - margin, day_start(day) + DAY + margin
 
         def corrections_of(name: str) -> list[Correction]:
             return corrections(self.lineage.own(asset, name), start, stop)

@@ -12,14 +12,15 @@ from pathlib import Path
 
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, UsageError
-from rainlake.ingest.file import FileIngest, IngestOptions, Target
+from rainlake.ingest.file import FileIngest
 from rainlake.ingest.mixed_assets import mixed_assets_warning, refuse_mixed_assets
 from rainlake.ingest.sources import asset_folder, check_targets, find_sources
+from rainlake.ingest.target import IngestOptions, Target
 from rainlake.ingest.timeline import parse_start
 from rainlake.lake import paths
 from rainlake.lake.info import read_info, update_info
 from rainlake.lake.intake import Intake
-from rainlake.lake.missing import parse_ledger
+from rainlake.lake.ledger_file import read_ledger
 from rainlake.lake.receipts import Receipts
 from rainlake.progress import Progress
 from rainlake.storage.store import Store
@@ -134,7 +135,7 @@ def _target(lake: Store, asset: str) -> Iterator[Target]:
     finally:
         ledger = None
         if intake.arrivals != seen or intake.refused:
-            ledger = parse_ledger(lake.read(paths.ledger(asset)) or b"")
+            ledger = read_ledger(lake, asset)
             intake.forget_arrivals(ledger.last_arrival if ledger else 0)
         if not (ledger or intake.arrivals):  # a refused file alone makes no asset
             intake.refused = {}

@@ -13,7 +13,7 @@ from rainlake.conditioning.series import Series
 from rainlake.config.reading import ReadOptions
 from rainlake.counting.arrays import rainflow
 from rainlake.counting.treatment import Treatment
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, unknown_channel
 from rainlake.ingest.timeline import has_clock
 from rainlake.lake.merge import Pieces, combine
 from rainlake.readers.detect import read_file
@@ -62,7 +62,7 @@ def read_channels(
             rows[name] += len(block)
     for name in channels:
         if name not in aliases:
-            raise UsageError(f"{path} has no channel {name!r}. {nearest(name, rows)}")
+            raise unknown_channel(path, name, rows)
 
     series = combine(pieces)
     for name in pieces:

@@ -12,6 +12,7 @@ from rainlake.clock import SECOND, time_text
 from rainlake.config.reading import ReadOptions
 from rainlake.ingest.count_file import check_is_file
 from rainlake.ingest.odd_times import OddTimes
+from rainlake.ingest.timeline import has_clock
 from rainlake.readers.detect import format_name, read_file
 from rainlake.readers.recording import Source
 
@@ -84,7 +85,7 @@ def inspect_file(path: Path, options: ReadOptions) -> Inspection:
     odd_times = OddTimes(notes.append)
     for block in read_file(Source(path, options, notes.append, tell=notes.append)):
         odd_times.check(block)
-        if block.times is None or block.times.dtype.kind != "M":
+        if not has_clock(block):
             has = (
                 "no times, so ingest needs --start and --rate"
                 if block.times is None

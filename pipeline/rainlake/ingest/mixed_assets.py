@@ -18,8 +18,7 @@ import numpy as np
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError, UsageError
 from rainlake.ingest.timeline import has_clock
-from rainlake.lake.ledger import digest
-from rainlake.lake.receipts import Group, Receipt, Receipts
+from rainlake.lake.receipts import Group, Receipt, Receipts, active, source_of
 from rainlake.readers.detect import read_file
 from rainlake.readers.recording import Block, Source
 
@@ -41,7 +40,10 @@ def refuse_mixed_assets(
     asset: str, files: Sequence[Path], receipts: Receipts, options: ReadOptions
 ) -> None:
     """Raise if the first rows of a few new files prove that they are of several assets."""
-    if len(files) < 2 or len(probes := _probes([f for f in files if not _of(f, receipts)])) < 2:
+    if (
+        len(files) < 2
+        or len(probes := _probes([f for f in files if not _receipts_of(f, receipts)])) < 2
+    ):
         return
     heads = {file: head for file in probes if (head := next(_blocks(file, options), None))}
     for a, b in combinations(heads, 2):
@@ -67,7 +69,7 @@ def mixed_assets_warning(
     timed: dict[str, list[tuple[Path, Group]]] = defaultdict(list)
     untimed: dict[str, list[tuple[Path, Group]]] = defaultdict(list)
     for file in files:
-        for receipt in _of(file, receipts):
+        for receipt in _receipts_of(file, receipts):
             for group in receipt.groups.values():
                 kind = timed if receipt.start is None else untimed
                 kind[min(group.channels)].append((file, group))
@@ -91,8 +93,8 @@ def mixed_assets_warning(
     return None
 
 
-def _of(file: Path, receipts: Receipts) -> list[Receipt]:
-    return [r for r in receipts.from_source(digest(str(file.resolve()))) if not r.is_withdrawn]
+def _receipts_of(file: Path, receipts: Receipts) -> list[Receipt]:
+    return active(receipts.from_source(source_of(file)))
 
 
 def _blocks(file: Path, options: ReadOptions) -> Iterator[Block]:

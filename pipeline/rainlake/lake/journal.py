@@ -153,11 +153,19 @@ def _release(lake: Store, slot: Entry) -> None:
     """A stock DuckDB client opens every slot twice, for its footer and for its rows, and fails if
     the file goes or changes in between. So a slot first gets a footer that hides its rows and
     leaves them in place. Later it is emptied. It is never deleted."""
-    empty = lake.read(paths.empty_table(slot.table)) or b""
     if slot.is_hidden or "://" in lake.url or not lake.stamp(slot.path):
-        write(lake, slot.path, empty)
+        empty_slot(lake, slot.path)
         return
     with lake.open(slot.path) as file, lake.create(slot.path) as draft:
         shutil.copyfileobj(file, draft)
-        draft.write(empty.removeprefix(b"PAR1"))
+        draft.write(_without_rows(lake, slot.path).removeprefix(b"PAR1"))
         file.close()  # Windows does not replace an open file
+
+
+def empty_slot(lake: Store, path: str) -> None:
+    write(lake, path, _without_rows(lake, path))
+
+
+def _without_rows(lake: Store, slot: str) -> bytes:
+    """A Parquet file with the columns of the slot's table."""
+    return lake.read(paths.empty_table(table=slot.split("/")[1])) or b""

@@ -83,7 +83,7 @@ class Uncounted(NamedTuple):
 
     path: str
     day: str
-    is_blamed: bool
+    is_named_in_problem: bool
     """Whether the day's problem names this file."""
 
 

@@ -34,8 +34,8 @@ class Clash(DataError):
     def __init__(self, channel: str, time: int, values: list[tuple[float, str]]) -> None:
         self.channel, self.time, self.values = channel, time, values
         found = " and ".join(f"{value!r} in {source}" for value, source in values)
-        mend = "Correct or remove one of them."
-        super().__init__(f"{channel!r} has two values at {time_text(time)}: {found}. {mend}")
+        advice = "Correct or remove one of them."
+        super().__init__(f"{channel!r} has two values at {time_text(time)}: {found}. {advice}")
 
 
 class Merge:

@@ -1,22 +1,10 @@
 """Finds result files that are gone or cut short, from listings alone."""
 
-import json
-from contextlib import suppress
-
-from rainlake.lake import format_1, paths
-from rainlake.lake.ledger import Ledger, ledger_assets
+from rainlake.lake import paths
+from rainlake.lake.ledger import ledger_assets
+from rainlake.lake.ledger_file import read_ledger
 from rainlake.storage.common import size_of
 from rainlake.storage.store import Store
-
-
-def parse_ledger(text: bytes) -> Ledger | None:
-    """Parse a ledger of either lake format. Returns None if it is damaged."""
-    with suppress(ValueError, LookupError, TypeError):
-        data = json.loads(text)
-        return (
-            format_1.ledger_from_json(data) if format_1.is_ledger(data) else Ledger.from_json(data)
-        )
-    return None
 
 
 def missing_results(lake: Store) -> list[tuple[str, str]]:
@@ -25,7 +13,7 @@ def missing_results(lake: Store) -> list[tuple[str, str]]:
     stored = lake.list(paths.CYCLES) | lake.list(paths.ROLLUPS)
     found = []
     for asset in ledger_assets(ledgers):
-        ledger = parse_ledger(lake.read(paths.ledger(asset)) or b"")
+        ledger = read_ledger(lake, asset)
         wanted = {r.path: size_of(r.stamp) for r in ledger.results.values()} if ledger else {}
         gone = [
             path

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from rainlake.lake import paths
-from rainlake.lake.receipts import Receipt, Receipts
+from rainlake.lake.receipts import Receipt, Receipts, active
 from rainlake.storage.store import Store
 from rainlake.wording import some_of
 
@@ -42,7 +42,7 @@ class Origins:
 
     @cached_property
     def _receipts(self) -> list[Receipt]:
-        return [each for each in Receipts(self._lake, self._asset).all() if not each.is_withdrawn]
+        return active(Receipts(self._lake, self._asset).all())
 
     def _receipts_of(self, path: str) -> list[Receipt]:
         def naming(files: Iterable[str]) -> list[Receipt]:

@@ -6,13 +6,15 @@ source file therefore costs little, however many came before it.
 
 import json
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from rainlake.errors import DataError
 from rainlake.lake import paths
+from rainlake.lake.ledger import digest
 from rainlake.storage.store import Store, write
 
 READING = 2
@@ -154,3 +156,13 @@ def _parse(rows: list[dict[str, Any]]) -> list[Receipt]:
     for row in rows:
         row["groups"] = {key: Group(**group) for key, group in row["groups"].items()}
     return [Receipt(**row) for row in rows]
+
+
+def source_of(file: Path) -> str:
+    """The `source` of a file's receipts."""
+    return digest(str(file.resolve()))
+
+
+def active(receipts: Iterable[Receipt]) -> list[Receipt]:
+    """Those whose rows still count."""
+    return [each for each in receipts if not each.is_withdrawn]

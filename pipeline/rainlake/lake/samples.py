@@ -5,17 +5,17 @@ from functools import cache
 
 import numpy as np
 
-from rainlake.clock import DAY, WINDOW, day_number
+from rainlake.clock import DAY, WINDOW, day_start
 from rainlake.conditioning.series import Series, joined
 from rainlake.config.schema import Config
-from rainlake.errors import DataError, UsageError, nearest
+from rainlake.errors import DataError, UsageError, unknown_asset, unknown_channel
 from rainlake.lake import paths
 from rainlake.lake.conditioned import conditioned
 from rainlake.lake.info import signals_in_place
 from rainlake.lake.intake import Intake
 from rainlake.lake.ledger import Ledger, SignalFile, channels_of, ledger_assets
+from rainlake.lake.ledger_file import read_ledger
 from rainlake.lake.merge import Merge, Unsorted
-from rainlake.lake.missing import parse_ledger
 from rainlake.lake.origins import Origins
 from rainlake.lake.signals import Signals
 from rainlake.storage.store import Store
@@ -39,21 +39,19 @@ class Samples:
         ledger, _ = self._asset(asset)
         known = {*ledger.channels, *(name for names, _ in ledger.columns for name in names)}
         if channel not in known:
-            raise UsageError(
-                f"{asset} has no channel {channel!r}. {nearest(channel, sorted(known))}"
-            )
-        days = [day for day in ledger.days if start - DAY < day_number(day) * DAY < stop]
+            raise unknown_channel(asset, channel, sorted(known))
+        days = [day for day in ledger.days if start - DAY < day_start(day) < stop]
         ledger.load(self._lake, map(ledger.period_of, days))
         parts, size = [], 0
         for day in days:
-            span = max(start, day_number(day) * DAY), min(stop, (day_number(day) + 1) * DAY)
+            span = max(start, day_start(day)), min(stop, day_start(day) + DAY)
             parts += self._on_day(asset, channel, day, span, raw, MOST_SAMPLES - size)
             size = sum(each.size for each in parts)
         return joined(Series(times, values.astype(np.float64)) for times, values in parts)
 
     def _read_asset(self, asset: str) -> tuple[Ledger, Intake]:
-        if not (ledger := parse_ledger(self._lake.read(paths.ledger(asset)) or b"")):
-            raise UsageError(f"The lake has no asset {asset!r}. {nearest(asset, self._assets)}")
+        if not (ledger := read_ledger(self._lake, asset)):
+            raise unknown_asset(asset, self._assets)
         return ledger, Intake.read(self._lake, asset)
 
     def _on_day(

@@ -84,8 +84,8 @@ class SignalFolder:
                 raise Table(kind, posixpath.join(self.store.url, folder).rstrip("/")).refusal()
         for link in (link for link in tree.links if not link.startswith(tuple(tables))):
             if table := table_of_partition(url := f"{self.store.url}/{link}"):
-                mend = f"Give {table.url} with --signals, or link to the whole table."
-                in_delta = UsageError(f"{url} is a link to a part of a Delta table. {mend}")
+                advice = f"Give {table.url} with --signals, or link to the whole table."
+                in_delta = UsageError(f"{url} is a link to a part of a Delta table. {advice}")
                 raise in_delta if table.format == DELTA else table.refusal()
 
 

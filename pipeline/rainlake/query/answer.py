@@ -9,7 +9,8 @@ import duckdb
 from rainlake.errors import DataError, UsageError
 from rainlake.lake import paths
 from rainlake.lake.ledger import config_digest
-from rainlake.query.session import Session, Table, explain
+from rainlake.query.duckdb_errors import explain
+from rainlake.query.session import Session, Table
 from rainlake.query.sources.choose import open_sources
 from rainlake.storage.store import Store
 from rainlake.wording import some_of

@@ -76,6 +76,7 @@ def _views_digest() -> str:
         *SQL_FOLDER.glob("*/*"),
         *package.glob("life/stress/standards/*"),
         *package.glob("query/sources/*.py"),
+        package / "query/descriptions.py",
         package / "query/shared_plans.py",
         package / "lake/schemas.py",
     ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import polars as pl
 
 from rainlake.config.schema import Config
-from rainlake.errors import DataError, UsageError, nearest
+from rainlake.errors import DataError, unknown_asset, unknown_channel
 from rainlake.life.editing.spectrum import Spectrum
 
 Ask = Callable[[str, Sequence[str] | None], pl.DataFrame]
@@ -42,7 +42,6 @@ def channel_spectrum(ask: Ask, config: Config, asset: str, channel: str) -> Spec
 def _check_names(known: pl.DataFrame, asset: str, channel: str) -> None:
     channels = known.filter(asset=asset)["channel"]
     if channels.is_empty():
-        hint = nearest(asset, known["asset"].unique(maintain_order=True))
-        raise UsageError(f"The lake has no asset {asset!r}. {hint}")
+        raise unknown_asset(asset, known["asset"])
     if channel not in channels:
-        raise UsageError(f"{asset} has no channel {channel!r}. {nearest(channel, channels)}")
+        raise unknown_channel(asset, channel, channels)

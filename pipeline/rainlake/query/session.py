@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import duckdb
 
-from rainlake.errors import DataError, UsageError, nearest
+from rainlake.errors import UsageError
 from rainlake.progress import progress_bar
-from rainlake.query.library import Definition, Key, definitions, describe_column, in_order, view
+from rainlake.query.descriptions import describing_statements
+from rainlake.query.library import Definition, Key, definitions, in_order, view
 from rainlake.query.shared_plans import (
     COMPUTED_ONCE,
     calling_plan,
@@ -21,8 +22,8 @@ from rainlake.query.shared_plans import (
     plan_name,
     with_shared_plan,
 )
-from rainlake.query.sources.common import Sources, missing_text, scanned, source_names
-from rainlake.query.sql_text import literal, values, without_rows
+from rainlake.query.sources.common import Sources, scanned, source_names
+from rainlake.query.sql_text import without_rows
 
 if TYPE_CHECKING:
     from rainlake.config.schema import Config
@@ -51,7 +52,6 @@ _NO_CHECKS = without_rows(
 )
 """Planning the further checks takes a second, even in a lake that has none."""
 _QUIET_SECONDS = 1.0
-_DESCRIPTIONS = "One row for each view and macro, and for each of their columns."
 
 
 class Session:
@@ -152,24 +152,14 @@ class Session:
                 if is_view
                 else each.sql
             )
-        rows = [row for each in self._known.values() if each.public for row in self._describe(each)]
+        descriptions = describing_statements(self.connection, self._known.values())
         for each in reversed(new):
             if self._is_catalogue and is_worth_sharing(each, self._known):
                 self._share_plan(each)
             elif each.kind == "view":
                 self.connection.execute(f"create or replace view {each.name} as {each.query}")
         self._created |= {(each.kind, each.name) for each in new}
-        own = ("name", "kind", "column_name", "description")
-        rows.append(("descriptions", "view", None, _DESCRIPTIONS))
-        rows += [("descriptions", "view", c, describe_column("descriptions", c)) for c in own]
-        statements = [f"create view descriptions({', '.join(own)}) as {values(rows)}"]
-        for name, kind, column, text in rows:
-            if column is None:
-                subject = "view" if kind == "view" else "macro table"
-                statements.append(f"comment on {subject} {name} is {literal(text)}")
-            elif kind == "view":
-                statements.append(f'comment on column {name}."{column}" is {literal(text)}')
-        self.connection.execute(";".join(statements)).commit()
+        self.connection.execute(";".join(descriptions)).commit()
         self._created.add(("view", "descriptions"))
 
     def _empty_substitute(self, query: str) -> str:
@@ -186,12 +176,6 @@ class Session:
             *with_shared_plan(each, self._known),
         ]
         self.connection.execute(";".join(statements))
-
-    def _describe(self, each: Definition) -> list[tuple[str, str, str | None, str]]:
-        columns = self.connection.sql(each.example or f"from {each.name}").columns
-        whole = f"{each.description} Example: {each.example}" if each.example else each.description
-        texts = {None: whole} | {c: describe_column(each.name, c) for c in columns}
-        return [(each.name, each.kind, column, text) for column, text in texts.items()]
 
     def _define(self, new: Iterable[Definition]) -> None:
         self._known |= {(each.kind, each.name): each for each in new}
@@ -243,29 +227,3 @@ def _for_one_state(definition: Definition) -> str:
     return re.sub(
         r"^(\s*create (or replace )?view \S+)", r"\1 with (defer_binding)", definition.sql
     )
-
-
-def explain(error: duckdb.Error | DataError) -> DataError | UsageError:
-    """Convert a DuckDB error to a Rainlake error."""
-    if isinstance(error, DataError):
-        return error
-    text = str(error).strip()
-    if found := re.search(
-        r'No files found that match the pattern "(.*(?:rollups|schema).*)"', text
-    ):
-        return DataError(missing_text(found[1]))
-    if found := re.search(r"Python exception occurred.*?(Usage|Data)Error: (.*)", text):
-        return (UsageError if found[1] == "Usage" else DataError)(found[2])
-    if found := re.match(r"Invalid Input Error: (.*(?:`rainlake run`|A run has not).*)", text):
-        return DataError(found[1])
-    if found := re.match(r'Catalog Error: Table (?:Function )?with name "?(\w+)"? does not', text):
-        names = sorted({each.name for each in definitions().values() if each.public})
-        hint = f"{nearest(found[1], names)} `from descriptions` lists them all."
-        return UsageError(f"There is no view or macro {found[1]!r} that is used this way. {hint}")
-    if found := re.search(r"(?m)^\w+: \[Errno \d+\] (.*)", text):  # from object storage
-        return DataError(found[1])
-    if isinstance(error, duckdb.IOException) or ".parquet" in text:
-        return DataError(f"{text}\nIf this file is part of the lake, `rainlake run` rebuilds it.")
-    if "Referenced column" in text:
-        text += "\nText goes in 'single quotes', and `from descriptions` lists the columns."
-    return UsageError(text)

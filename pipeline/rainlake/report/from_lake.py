@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from rainlake.config.schema import Config
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import unknown_asset, unknown_channel
 from rainlake.lake.kept_config import kept_config
 from rainlake.query.answer import read_settled
 from rainlake.query.session import Session
@@ -71,9 +71,9 @@ def one_channel(
 ) -> Channel:
     def choose(known: pl.DataFrame) -> Names:
         if asset not in (assets := known["asset"].unique().sort()):
-            raise UsageError(f"The lake has no asset {asset!r}. {nearest(asset, assets)}")
+            raise unknown_asset(asset, assets)
         if channel not in (names := known.filter(asset=asset)["channel"].drop_nulls()):
-            raise UsageError(f"{asset} has no channel {channel!r}. {nearest(channel, names)}")
+            raise unknown_channel(asset, channel, names)
         return [asset], [channel]
 
     return _read(lake, what_if, choose, period, is_fleet=False).pages[0]

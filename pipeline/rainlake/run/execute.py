@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from typing import Any
 
-from rainlake.clock import DAY, day_number, minute_name
+from rainlake.clock import day_start, minute_name
 from rainlake.config.schema import Config
 from rainlake.errors import DataError
 from rainlake.lake import paths
@@ -82,7 +82,7 @@ class Execution:
 
     def _day_tasks(self, plan: Plan, day: str, interrupted: bool) -> Iterator[DayTask]:
         ledger, count, earlier = plan.ledger, plan.count[day], None
-        if count.start > day_number(day) * DAY:
+        if count.start > day_start(day):
             start, results = minute_name(count.start), sorted(ledger.results.items())
             parts = [
                 r.path for k, r in results if (k.table, k.day) == (CYCLES, day) and k.period < start

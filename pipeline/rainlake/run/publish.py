@@ -50,7 +50,7 @@ def publish(
         journal.commit(lake, change)
     for path in set(stock.damaged) - {each.path for each in valid}:
         # A stock DuckDB client opens every slot, and would fail on this one.
-        write(lake, path, lake.read(paths.empty_table(path.split("/")[1])) or b"")
+        journal.empty_slot(lake, path)
     return changes
 
 

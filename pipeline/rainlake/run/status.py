@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from rainlake.clock import DAY, SECOND, day_number
+from rainlake.clock import DAY, SECOND, day_start
 from rainlake.config.schema import Config
 from rainlake.cores import cores
 from rainlake.lake import paths
@@ -63,7 +63,7 @@ def _row(lake: Store, plan: Plan, unfinished: set[str]) -> dict[str, Any]:
     if ledger.days:
         ledger.load(lake, [ledger.period_of(day := ledger.days[-1])])
         last = max(ledger.files[path].last_time for path in ledger.counted[day].files)
-        last = min(last, (day_number(day) + 1) * DAY)
+        last = min(last, day_start(day) + DAY)
     return {
         "asset": ledger.asset,
         "status": next(name for name, holds in states.items() if holds),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from rainlake.clock import DAY, day_number, minute_name
+from rainlake.clock import DAY, day_start, minute_name
 from rainlake.config.recipe import Recipe
 from rainlake.config.schema import Config
 from rainlake.lake import paths
@@ -86,7 +86,7 @@ class DayTask(Task):
     @property
     def spans(self) -> dict[str, tuple[int, int]]:
         """The start and end of each part, by the name that its cycle file gets."""
-        midnight, (_, start, checkpoint, _) = day_number(self.day) * DAY, self.count
+        midnight, (_, start, checkpoint, _) = day_start(self.day), self.count
         if start == midnight and checkpoint is None and self.share[1] == 1:
             return {self.day: (midnight, midnight + DAY)}
         starts = sorted({start, start if checkpoint is None else checkpoint})

@@ -1,8 +1,6 @@
 """Sorting ten-minute windows into bins of their operating conditions."""
 
-import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +9,7 @@ from numpy.typing import NDArray
 
 from rainlake.counting.levels import bin_edge, bin_of
 from rainlake.errors import UsageError, nearest
+from rainlake.life.arguments import positive
 
 _MAX_FRACTIONAL_STATES = 50
 
@@ -97,12 +96,6 @@ def vector(name: str, values: Any) -> NDArray:
     except (TypeError, ValueError):
         pass
     raise UsageError(f"{name} must be a one-dimensional array of numbers.")
-
-
-def positive(name: str, value: Any) -> float:
-    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise UsageError(f"{name} must be a positive number, not {value!r}.")
-    return float(value)
 
 
 def _numbers(name: str, values: Any, width: float) -> pl.Series:

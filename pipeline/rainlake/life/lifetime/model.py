@@ -9,8 +9,9 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from rainlake.errors import DataError, UsageError
+from rainlake.life.arguments import positive
 from rainlake.life.lifetime.fill import Fill, bin_means
-from rainlake.life.lifetime.grid import Grid, binned, names_of, positive, vector
+from rainlake.life.lifetime.grid import Grid, binned, names_of, vector
 from rainlake.life.lifetime.left_out import left_out
 from rainlake.life.lifetime.results import Estimate, SamplingInterval
 from rainlake.life.lifetime.targets import Counted, Distributed, LikeRecord, Target

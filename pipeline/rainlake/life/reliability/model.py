@@ -2,10 +2,10 @@
 
 import math
 from numbers import Real
-from typing import Any
 
 from rainlake.counting.cycles import Cycles, require_cycles
 from rainlake.errors import UsageError
+from rainlake.life.arguments import positive
 from rainlake.life.reliability.forecast import Forecast
 from rainlake.life.reliability.keys import UncertaintyKeys
 from rainlake.life.reliability.lives import Lives
@@ -72,7 +72,7 @@ class Reliability(UncertaintyKeys):
             rate = float(damage)
             if not rate >= 0:
                 raise UsageError(f"The damage per year must be 0 or more, not {damage}.")
-            lives, prior = on_one_slope(self, rate, _positive("m", m)), 0.0
+            lives, prior = on_one_slope(self, rate, positive("m", m)), 0.0
         else:
             require_cycles(damage)
             assert isinstance(damage, Cycles)
@@ -80,10 +80,10 @@ class Reliability(UncertaintyKeys):
                 raise UsageError(
                     "Cycles need an assessment and the years that they represent, and no m."
                 )
-            rate = assessment.damage(damage) / _positive("years", years)
+            rate = assessment.damage(damage) / positive("years", years)
             lives, prior = self._lives(damage, assessment, years, rate), assessment.prior_damage
         if prior_damage is not None:
-            prior = prior_damage and _positive("prior_damage", prior_damage)
+            prior = prior_damage and positive("prior_damage", prior_damage)
         if prior and not rate:
             raise UsageError(
                 "Prior damage counts as earlier years of the same loading, and this loading does "
@@ -103,9 +103,3 @@ class Reliability(UncertaintyKeys):
         if one_slope or not self.stress_cov or rate == math.inf or not ranges.any():
             return on_one_slope(self, rate, curve[0].m)
         return on_curve(self, curve, ranges[ranges > 0], cycles.count[ranges > 0] / years)
-
-
-def _positive(name: str, value: Any) -> float:
-    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise UsageError(f"{name} must be a positive number, not {value!r}.")
-    return float(value)

@@ -152,15 +152,15 @@ class _Table:
         if not (cells := self._cells(at)) or headers.is_remark(title):
             return
         place, numeric = f"line {self._line}: {title!r}", any(map(_readings, cells))
-        mend = "If the column holds only remarks, name it 'Comment'."
+        advice = "If the column holds only remarks, name it 'Comment'."
         key = headers.resembled_key(title)
         is_taken = key in headers.TEXT_KEYS and any(c.key == key for c in self._columns)
         if key and not is_taken:
-            raise DataError(f"{place} is not a known header. Did you mean {key!r}? {mend}")
+            raise DataError(f"{place} is not a known header. Did you mean {key!r}? {advice}")
         if numeric and headers.names_a_factor(title):
             raise DataError(
                 f"{place} looks like a factor, but is not a known header. Include the factor in "
-                f"'SCF', 'load_factor', 'strength_factor' or 'max_damage'. {mend}"
+                f"'SCF', 'load_factor', 'strength_factor' or 'max_damage'. {advice}"
             )
         label = f"The column {title!r}" if title else f"Column {at + 1}"
         self._note(f"{label} {'holds numbers, but ' * numeric}has no known header and is not used.")

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rainlake.clock import DAY, EARLIEST, SECOND, day_number
+from rainlake.clock import EARLIEST, SECOND, day_start
 from rainlake.config.channel import Conditioning
 from rainlake.counting.points import Points, ranges
 from rainlake.counting.residue import Residue, close_rest
@@ -116,7 +116,7 @@ def joining_settings(
     def steps(history: Mapping[str, Conditioning]) -> list[_Setting]:
         return [
             (
-                day_number(day) * DAY if day else EARLIEST,
+                day_start(day) if day else EARLIEST,
                 each.gate,
                 np.rint((each.max_gap_seconds or np.inf) * SECOND),
             )

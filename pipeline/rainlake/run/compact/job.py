@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from rainlake.clock import DAY, day_name, day_number
+from rainlake.clock import DAY, day_name, day_start
 from rainlake.errors import DataError, UsageError
 from rainlake.lake import journal, paths
 from rainlake.lake.compacted import join_files
@@ -126,9 +126,7 @@ class _Compaction:
             for day in ledger.days
             if day < today or day != ledger.open_day
             # Which rows of a removed span still count depends on the files that they lie in.
-            if not intakes.get(ledger.asset, Intake()).cuts(
-                day_number(day) * DAY, (day_number(day) + 1) * DAY
-            )
+            if not intakes.get(ledger.asset, Intake()).cuts(day_start(day), day_start(day) + DAY)
         ]
 
     def prepare(self, ledger: Ledger, day: str) -> _Day:

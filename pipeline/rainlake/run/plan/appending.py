@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from rainlake.clock import DAY, SECOND, day_number, minute_time
+from rainlake.clock import DAY, SECOND, day_start, minute_time
 from rainlake.lake.ledger import CountedDay, Ledger, SignalFile
 from rainlake.lake.paths import CHECKPOINT
 
@@ -14,7 +14,7 @@ def start_of_count(
     old: Ledger, day: str, now: CountedDay, files: Mapping[str, SignalFile], margin: int
 ) -> int:
     """The latest checkpoint before which nothing has changed, or else the start of the day."""
-    midnight, before = day_number(day) * DAY, old.counted.get(day)
+    midnight, before = day_start(day), old.counted.get(day)
     if day != old.open_day or before is None or before.settings != now.settings:
         return midnight
     changes = [files[path].first_time for path, _ in now.files.items() - before.files.items()]
@@ -26,7 +26,7 @@ def start_of_count(
 
 def next_checkpoint(day: str, start: int, files: list[SignalFile], margin: int) -> int | None:
     """None if the files fill the day, so that the next sample will belong to another."""
-    last, end = max(files, key=lambda file: file.last_time), (day_number(day) + 1) * DAY
+    last, end = max(files, key=lambda file: file.last_time), day_start(day) + DAY
     step = (last.last_time - last.first_time) / max(1, last.rows - 1)
     if not margin and last.last_time + 1.5 * step > end:
         return None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from rainlake.clock import DAY, day_name, day_number
+from rainlake.clock import DAY, day_name, day_number, day_start
 from rainlake.config.recipe import ALIGNED, Recipe
 from rainlake.config.schema import Config
 from rainlake.lake import format_1
@@ -84,7 +84,7 @@ class Rules:
         """Whether none of a file's rows on a day count."""
         if self.is_withdrawn(path) or not self.intake.removals:
             return self.is_withdrawn(path)
-        start = day_number(day) * DAY
+        start = day_start(day)
         cuts = self.intake.cuts(start, start + DAY)
         return any(each.until - each.since == DAY and path not in each.spared for each in cuts)
 
@@ -147,7 +147,7 @@ class _Planner:
         """Also if the file's rows on that day all lie in a removed span."""
         if not self._rules.intake.removals:
             return False
-        file, midnight = self._files[path], day_number(day) * DAY
+        file, midnight = self._files[path], day_start(day)
         span = max(file.first_time, midnight), min(file.last_time + 1, midnight + DAY)
         return any(c[:2] == span and path not in c.spared for c in self._rules.intake.cuts(*span))
 
@@ -171,7 +171,7 @@ class _Planner:
     def _has_rows_in_use(self, day: str) -> bool:
         """Whether a day has rows that are neither removed nor excluded."""
         files = self._on_day.get(day) or (day in self._old.counted and self._old.counted[day].files)
-        start, lineage = day_number(day) * DAY, self._config.lineage
+        start, lineage = day_start(day), self._config.lineage
         return not all(
             any(a <= start and start + DAY <= b for a, b in lineage.excluded(self._old.asset, name))
             for name in channels_of(self._files[path] for path in files or ())
@@ -213,7 +213,7 @@ class _Planner:
         checkpoint = None
         if is_last:
             checkpoint = next_checkpoint(day, start, [files[path] for path in own], margin)
-        midnight = day_number(day) * DAY
+        midnight = day_start(day)
         omissions = self._rules.intake.omissions(midnight - margin, midnight + DAY + margin)
         counted = CountedDay(inputs, self._recipe(day, inputs)[1])
         plan.count[day] = Count(counted, start, checkpoint, omissions)
@@ -227,7 +227,7 @@ class _Planner:
             recipe = config.recipe(self._old.asset, stored, day)
             self._recipes[key] = recipe, digest(config.signals, recipe.settings())
         recipe, settings = self._recipes[key]
-        midnight = day_number(day) * DAY
+        midnight = day_start(day)
         cuts = [
             each[:2]
             for each in self._rules.intake.cuts(midnight, midnight + DAY)
@@ -252,7 +252,7 @@ class _Planner:
 
     def _neighbours(self, day: str, margin: int) -> dict[str, Stamp]:
         """The files of the days around that come within the margin of this one."""
-        start, stop = day_number(day) * DAY - margin, (day_number(day) + 1) * DAY + margin
+        start, stop = day_start(day) - margin, day_start(day) + DAY + margin
         return {
             path: stamp
             for other in (self._days_within(day, margin) if margin else ())

@@ -18,8 +18,8 @@ def mixed_units(config: Config, asset: str, columns: dict[Columns, str]) -> Iter
     for name, paths_by_unit in found.items():
         if len(paths_by_unit) > 1 and not config.channel(asset, name).unit:
             places = " and ".join(f"in {unit} in {path}" for unit, path in paths_by_unit.items())
-            mend = "Convert the files, or if that is one unit, set `unit` for it in the config."
-            yield Problem(None, f"{name!r} is {places}. {mend}")
+            advice = "Convert the files, or if that is one unit, set `unit` for it in the config."
+            yield Problem(None, f"{name!r} is {places}. {advice}")
 
 
 def blocked_day(day: str, why: str, gone: list[str]) -> Problem:

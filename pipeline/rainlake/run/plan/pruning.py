@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rainlake.clock import DAY, day_number
+from rainlake.clock import DAY, day_start
 from rainlake.config.patterns import matches
 
 
@@ -18,6 +18,6 @@ class Pruning:
         return matches(self.asset, asset)
 
     def covers_day(self, day: str) -> bool:
-        start = day_number(day) * DAY
+        start = day_start(day)
         has_begun = self.since is None or self.since <= start
         return has_begun and (self.until is None or start + DAY <= self.until)

@@ -4,7 +4,7 @@ import logging
 import time
 from dataclasses import dataclass, field
 
-from rainlake.clock import DAY, day_name, day_number
+from rainlake.clock import DAY, day_name, day_number, day_start
 from rainlake.config.checks import check_patterns, check_settings
 from rainlake.config.schema import Config
 from rainlake.errors import UsageError, nearest
@@ -12,7 +12,7 @@ from rainlake.lake import format_1, paths
 from rainlake.lake.intake import Intake, read_intakes
 from rainlake.lake.kept_config import kept_config
 from rainlake.lake.ledger import Ledger, SignalFile, digest, ledger_assets
-from rainlake.lake.missing import parse_ledger
+from rainlake.lake.ledger_file import parse_ledger
 from rainlake.lake.paths import CHECKPOINT, MONTH_LEDGER, OPEN, Key
 from rainlake.lake.signals import Signals
 from rainlake.run.build import build_digest
@@ -177,9 +177,7 @@ def _held_out(
     # A date of entry into service vouches for the old rows that follow it.
     since, now = rules.config.asset(ledger.asset).in_service, time.time_ns()
     return [
-        g
-        for g in groups
-        if g and not (since is not None and since - DAY < day_number(g[0]) * DAY < now)
+        g for g in groups if g and not (since is not None and since - DAY < day_start(g[0]) < now)
     ]
 
 

@@ -24,11 +24,13 @@ def gone_uncounted(
     `is_given_up` takes a path and a day. `note_failures` adds the files that are still there.
     """
 
-    def is_missed(path: str, day: str, is_blamed: bool) -> bool:
+    def is_missed(path: str, day: str, is_named_in_problem: bool) -> bool:
         if path in listed or is_given_up(path, day):
             return False
         counted = ledger.counted[day].files if day in ledger.counted else {}
-        if is_blamed:  # the user was told to remove it, and has not moved the whole day away
+        if (
+            is_named_in_problem
+        ):  # the user was told to remove it, and has not moved the whole day away
             files = (p for p, file in ledger.files.items() if day in file.days)
             return not any(p in listed for p in files)
         return path not in counted or ledger.files[path].stamp != counted[path]

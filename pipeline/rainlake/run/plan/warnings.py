@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from rainlake.conditioning.rectifiers import rectified_channels, remedy
 from rainlake.config.patterns import matches
@@ -21,9 +21,8 @@ def warnings(config: Config, plans: list[Plan]) -> Iterator[str]:
     if not plans:
         yield "There are no signals yet. Add some with `rainlake ingest`, or give --signals."
     busy = [plan for plan in plans if plan.count or plan.stale]
-    for kind in (_unscaled, _interleaved):
-        if warning := next((warning for plan in busy for warning in kind(config, plan)), None):
-            yield warning
+    yield from islice((each for plan in busy for each in _unscaled(config, plan)), 1)
+    yield from islice((each for plan in busy for each in _interleaved(plan)), 1)
     channels = defaultdict(list)
     for plan in busy:
         for name, warning in (*_rectified(config, plan), *_ignored(config, plan)):
@@ -70,7 +69,7 @@ def _unscaled(config: Config, plan: Plan) -> Iterator[str]:
                 )
 
 
-def _interleaved(config: Config, plan: Plan) -> Iterator[str]:
+def _interleaved(plan: Plan) -> Iterator[str]:
     """Two sensors in folders of an unknown key would become one history."""
     files = plan.ledger.files
     for counted, *_ in plan.count.values():

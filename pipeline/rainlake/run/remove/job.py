@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from rainlake.config.patterns import matches
 from rainlake.cores import cores
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, unknown_asset
 from rainlake.lake import paths
 from rainlake.lake.compacted import take_out
 from rainlake.lake.info import FORMAT_VERSION, read_info, signals_in_place
@@ -79,7 +79,7 @@ def remove(
         names = [plan.ledger.asset for plan in plans]
         chosen = [n for n in names if n == asset] or [n for n in names if matches(asset or "*", n)]
         if asset is not None and not chosen:
-            raise UsageError(f"The lake has no asset {asset!r}. {nearest(asset, names)}")
+            raise unknown_asset(asset, names)
         found = (select(signals, p, source, start, stop) for p in plans if p.ledger.asset in chosen)
         return signals, [each for each in found if each]
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rainlake.clock import DAY, EARLIEST, LATEST, day_number
+from rainlake.clock import DAY, EARLIEST, LATEST, day_start
 from rainlake.errors import UsageError
 from rainlake.lake import paths
 from rainlake.lake.intake import Intake
 from rainlake.lake.ledger import Ledger, digest
 from rainlake.lake.origins import Origins
-from rainlake.lake.receipts import Receipt, Receipts
+from rainlake.lake.receipts import Receipt, Receipts, active
 from rainlake.lake.signals import Signals
 from rainlake.run.plan.asset import Plan
 from rainlake.wording import plural, some_of
@@ -51,7 +51,7 @@ def select(
     """`plan` has all periods loaded. Without a source or a time, the whole asset is chosen."""
     ledger, asset = plan.ledger, plan.ledger.asset
     found = Selection(ledger, Intake.read(signals.lake, asset), Receipts(signals.lake, asset))
-    receipts = [each for each in found.receipts.all() if not each.is_withdrawn]
+    receipts = active(found.receipts.all())
     known = {*ledger.files, *plan.listing.stamps, *(each.path for each in ledger.uncounted)}
     if source is not None:
         _select_source(found, signals, source, receipts, known)
@@ -93,7 +93,7 @@ def _select_span(found: Selection, start: int | None, stop: int | None) -> None:
     files, gone = found.ledger.files, found.ledger.uncounted
     ends = [
         *(f.last_time + 1 for f in files.values()),
-        *((day_number(u.day) + 1) * DAY for u in gone),
+        *(day_start(u.day) + DAY for u in gone),
     ]
     start = EARLIEST if start is None else start
     found.span = start, stop = start, max(ends, default=LATEST) if stop is None else stop
@@ -102,11 +102,11 @@ def _select_span(found: Selection, start: int | None, stop: int | None) -> None:
             found.files.add(path)
         for day in file.days:
             first, last = (
-                max(file.first_time, day_number(day) * DAY),
-                min(file.last_time, (day_number(day) + 1) * DAY - 1),
+                max(file.first_time, day_start(day)),
+                min(file.last_time, day_start(day) + DAY - 1),
             )
             found.days.update([day] if first < stop and last >= start else [])
-    found.files.update(u.path for u in gone if start <= day_number(u.day) * DAY <= stop - DAY)
+    found.files.update(u.path for u in gone if start <= day_start(u.day) <= stop - DAY)
 
 
 def _check_recounts(found: Selection, signals: Signals, plan: Plan) -> None:
@@ -115,7 +115,7 @@ def _check_recounts(found: Selection, signals: Signals, plan: Plan) -> None:
     uncounted = {each.path for each in ledger.uncounted}
     for day in sorted(found.days & ledger.counted.keys()):
         counted = {p for p in ledger.counted[day].files if day in ledger.files[p].days}
-        is_whole = start <= day_number(day) * DAY <= stop - DAY
+        is_whole = start <= day_start(day) <= stop - DAY
         if is_whole or (not found.span and found.files <= uncounted - counted):
             continue
         if gone := sorted(counted - found.files - plan.listing.stamps.keys()):
