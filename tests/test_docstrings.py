@@ -23,7 +23,6 @@ MODULES = [
     for file in sorted(PACKAGE.rglob("*.py"))
     if ">>> " in file.read_text(encoding="utf-8")
 ]
-WITHOUT_EXAMPLE = {"charts"}
 
 
 def run(example, names):
@@ -97,8 +96,6 @@ def described(thing):
 def test_every_public_name_has_its_arguments_its_result_and_an_example():
     lacking = []
     for name, thing in public_names():
-        if name in WITHOUT_EXAMPLE:
-            continue
         text = thing.__doc__ or ""
         lacking += [f"{name}: {each}" for each in arguments(thing) if each not in described(thing)]
         if ">>> " not in text:

@@ -1,6 +1,7 @@
 """The counting methods besides rainflow. sql/ implements each under the same name.
 
 All take `gate` and `missing` as `rainflow` does, and count the reversals that the gate leaves.
+The rules of ASTM E1049 are taken from secondary sources, and not from the standard itself.
 """
 
 import math
@@ -48,7 +49,8 @@ def range_pairs(x: Any, *, gate: float = 0.0, missing: Missing = "bridge") -> Cy
     """Count cycles by the range-pair method (ASTM E1049).
 
     A range is a full cycle if the next range is at least as large. The remaining ranges are paired
-    from the end backwards, and a last single range is also a full cycle.
+    from the end backwards, and a last single range is also a full cycle. A last single point is
+    dropped, so the largest range may not be counted.
 
     Args:
         x: The history, as a list or a NumPy, Polars, pandas or Arrow vector, in any unit.
@@ -169,7 +171,7 @@ def peak_counts(
         reference: The reference level, in the signal's unit. The default is the mean of the
             samples.
         mean_crossing: If True, only the most extreme value between two crossings of the reference
-            is counted.
+            is counted. This rule is unconfirmed against the standard.
         gate: Cycles with a smaller range are removed first. It is in the signal's unit.
         missing: "bridge" skips missing samples, and "split" splits the history at them.
 

@@ -37,9 +37,15 @@ _SCADA_STEP = round(4 * loads.RATE)
 def make_fleet(lake: Store, seed: int = SEED) -> None:
     """Write the fleet's signals, unless they are there. Refuses a lake that holds real data."""
     files = [each for path in lake.list(paths.SIGNALS) for each in originals_of(lake, path)]
-    foreign = any(Path(path).stem not in _FILES for path in files)
-    if foreign or read_info(lake).get("signals") or (lake.list(paths.LEDGERS) and not files):
-        raise UsageError(f"{lake.url} holds data of its own. Give the demo another --lake.")
+    has_other_files = any(Path(path).stem not in _FILES for path in files)
+    if (
+        has_other_files
+        or read_info(lake).get("signals")
+        or (lake.list(paths.LEDGERS) and not files)
+    ):
+        raise UsageError(
+            f"{lake.url} already holds data of its own. Use another --lake for the demo."
+        )
     if len(files) == loads.DAYS * len(_TURBULENCE) * len(_FILES):
         return
     update_info(lake)

@@ -48,20 +48,20 @@ def strains(random: np.random.Generator, conditions: Conditions) -> dict[str, ND
     seconds, mean_wind, wind, mode = conditions
     size, running = len(seconds), _each_sample(mode == 0)
     # Above the rated wind the blades pitch. At rest they are feathered, and only drag is left.
-    pull = np.minimum(wind / _RATED, 1) ** 2 - 0.02 * np.maximum(wind - _RATED, 0)
-    thrust = running * pull + (1 - running) * (wind / 60) ** 2
+    rotor_thrust = np.minimum(wind / _RATED, 1) ** 2 - 0.02 * np.maximum(wind - _RATED, 0)
+    thrust = running * rotor_thrust + (1 - running) * (wind / 60) ** 2
     gusts = _each_sample(wind.reshape(-1, WINDOW).std(axis=1)) * (0.7 + 0.3 * running)
     sway, side_sway = (gusts * _noise(random, size, RATE, 0.24, 0.012) for _ in range(2))
     rotor = running * np.sin(2 * np.pi * np.cumsum(np.clip(mean_wind, 5, 11) / 65) / RATE)
-    warmth = np.sin(2 * np.pi * (seconds / 86400 - 0.35)) + 0.25 * seconds / 86400
+    temperature = np.sin(2 * np.pi * (seconds / 86400 - 0.35)) + 0.25 * seconds / 86400
     along, across = 450 * thrust + 15 * sway, 8 * side_sway
     off_wind = {name: np.radians(angle - WIND_DEGREES) for name, angle in RING.items()}
     channels = {
-        name: np.cos(angle) * along + np.sin(angle) * across + 18 * warmth
+        name: np.cos(angle) * along + np.sin(angle) * across + 18 * temperature
         for name, angle in off_wind.items()
     }
-    channels["strain_blade"] = 300 * thrust + 24 * rotor + 4 * sway + 10 * warmth
-    channels["strain_brace"] = 140 * thrust + 10 * sway + 35 * warmth - 40
+    channels["strain_blade"] = 300 * thrust + 24 * rotor + 4 * sway + 10 * temperature
+    channels["strain_brace"] = 140 * thrust + 10 * sway + 35 * temperature - 40
     return {name: as_measured(random, x, 0.4) for name, x in channels.items()}
 
 

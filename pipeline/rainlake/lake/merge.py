@@ -16,7 +16,7 @@ from rainlake.lake.signal_file import Rows, SignalReader, errors_for_file
 from rainlake.lake.signals import Signals
 
 BATCH_SAMPLES = 2**22
-"""Samples a batch, over all channels and all files that are open together."""
+"""The samples in one batch, over all channels and all files that are open together."""
 MIN_ROWS, MAX_ROWS = 2**10, 2**18
 SORT_SAMPLES = 2**24
 """Samples that an unsorted file may sort in memory at once."""
@@ -28,7 +28,7 @@ class Unsorted(Exception):
     """A file's batches are out of order. Start again with its path among the `unsorted`."""
 
 
-class Clash(DataError):
+class ConflictingValues(DataError):
     """A channel has two values at one time. `values` are both, each with its source."""
 
     def __init__(self, channel: str, time: int, values: list[tuple[float, str]]) -> None:
@@ -66,7 +66,7 @@ class Merge:
                 for name in channels:
                     gathered[name].append((path, channels[name]))
                     size += len(channels[name].times)
-            # Small files are joined, since each batch has a fixed cost a channel.
+            # Small files are joined, since each batch has a fixed cost for each channel.
             if 2 * size >= min(BATCH_SAMPLES, MAX_ROWS // 4 * len(gathered)):
                 yield combine(gathered)
                 gathered, size = defaultdict(list), 0
@@ -140,7 +140,9 @@ class _Source:
         self.rows = rows = self._ahead
         while rows and (ahead := next(self._batches, None)):
             if rows.times[0] < self._first_time:
-                raise DataError("its footer misstates its times. Write the file again.")
+                raise DataError(
+                    "the time statistics in the file's footer are wrong. Write the file again."
+                )
             if ahead.times[0] < rows.times[-1]:
                 self.close()
                 raise Unsorted(self.path)
@@ -178,7 +180,7 @@ def _joined(parts: list[Rows]) -> Rows:
 
 
 def combine(channels: Mapping[str, Pieces]) -> Batch:
-    """Sort each channel's pieces into one series, in which a repeated sample stands once."""
+    """Sort each channel's pieces into one series, and keep a repeated sample only once."""
     clocks: dict[tuple[int, ...], tuple[NDArray, NDArray | None]] = {}
     combined = {}
     for name, pieces in sorted(channels.items()):
@@ -205,13 +207,13 @@ def _distinct(name: str, series: Series, order: NDArray, pieces: Pieces) -> Seri
     # A missing sample contradicts nothing.
     known = np.where(np.isfinite(values), values, np.nan)
     low, high = np.fmin.reduceat(known, starts), np.fmax.reduceat(known, starts)
-    if len(clashes := np.flatnonzero(low < high)):
-        at = clashes[0]
+    if len(conflicts := np.flatnonzero(low < high)):
+        at = conflicts[0]
         ends = np.cumsum([len(piece.times) for _, piece in pieces])
 
         def found(value: float) -> tuple[float, str]:
             row = order[np.flatnonzero((times == times[starts[at]]) & (values == value))[0]]
             return float(value), pieces[ends.searchsorted(row, "right")][0]
 
-        raise Clash(name, int(times[starts[at]]), [found(low[at]), found(high[at])])
+        raise ConflictingValues(name, int(times[starts[at]]), [found(low[at]), found(high[at])])
     return Series(times[starts], np.where(np.isnan(low), np.fmax.reduceat(values, starts), low))

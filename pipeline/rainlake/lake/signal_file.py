@@ -49,9 +49,9 @@ def errors_for_file(path: str) -> Iterator[None]:
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     except FileNotFoundError:
-        raise DataError(f"{path} vanished while it was read.") from None
+        raise DataError(f"{path} was deleted or moved while it was read.") from None
     except PermissionError:
-        raise DataError(f"{path} may not be read. Check its permissions.") from None
+        raise DataError(f"{path} cannot be read. Check its permissions.") from None
     except (OSError, pa.ArrowException, UnicodeError) as error:
         if isinstance(error, MemoryError):
             raise
@@ -76,13 +76,13 @@ class SignalReader:
         schema = self._file.schema_arrow
         self._kept_rows = kept_rows(self._file, omitted)
         if len(set(schema.names)) < len(schema):
-            raise DataError("two columns have one name. Rename one of them.")
+            raise DataError("two columns have the same name. Rename one of them.")
 
         self._time = layout.time_column if layout.time_column in schema.names else "time"
         if self._time not in schema.names:
             raise DataError(
-                f"there is no time column {layout.time_column!r}; time_column under [signals] "
-                f"in the config names it. {nearest(layout.time_column, schema.names)}"
+                f"there is no time column {layout.time_column!r}. Set time_column under "
+                f"[signals] in the config. {nearest(layout.time_column, schema.names)}"
             )
         self._tick = _tick(schema.field(self._time), layout.time_unit)
 
@@ -100,7 +100,9 @@ class SignalReader:
         else:
             skipped = (self._time, *folders, *index_columns(schema))
             fields = [
-                f for f in schema if f.name not in skipped and not _any(layout.ignore, f.name)
+                f
+                for f in schema
+                if f.name not in skipped and not _matches_any(layout.ignore, f.name)
             ]
             self._fields = {field.name: field for field in fields if is_numeric(field.type)}
             self.ignored = [field.name for field in fields if not is_numeric(field.type)]
@@ -109,9 +111,9 @@ class SignalReader:
             )
             if list(self._fields) == [layout.value_column] and (names := self.ignored + keys):
                 raise DataError(
-                    f"it has one column of values, and {names[0]!r} may say whose they are. If so, "
-                    f'set channel_column = "{names[0]}" under [signals] in the config. If '
-                    f'{layout.value_column!r} is the channel, set value_column = "".'
+                    f"the file has one column of values, and {names[0]!r} may name their channel. "
+                    f'If it does, set channel_column = "{names[0]}" under [signals] in the config. '
+                    f'If {layout.value_column!r} is itself the channel, set value_column = "".'
                 )
         self._ignore = layout.ignore
         if not self._fields or not all(is_numeric(field.type) for field in self._fields.values()):
@@ -129,7 +131,7 @@ class SignalReader:
         self._source.close()
 
     def scan(self) -> SignalFile:
-        """Find the file's days and channels, from its footer where that settles them."""
+        """Find the file's days and channels, from its footer if possible."""
         days = Counter[int]()
         ends: list[int] = []
         for group in self._groups():
@@ -244,10 +246,10 @@ class SignalReader:
             if batch.column(0).null_count:
                 raise DataError(f"some rows have no {self._channel_column!r}. Fill or remove them.")
             names.update(map(str, batch.column(0).unique().to_pylist()))
-        return tuple(sorted(name for name in names if not _any(self._ignore, name)))
+        return tuple(sorted(name for name in names if not _matches_any(self._ignore, name)))
 
 
-def _any(patterns: Sequence[str], name: str) -> bool:
+def _matches_any(patterns: Sequence[str], name: str) -> bool:
     return any(matches(pattern, name) for pattern in patterns)
 
 
@@ -256,10 +258,12 @@ def _tick(field: pa.Field, unit: str | None) -> int:
     if pa.types.is_timestamp(field.type):
         return NANOSECONDS[field.type.unit]
     if not (pa.types.is_integer(field.type) or field.type == pa.float64()):
-        raise DataError(f"{field.name!r} holds {field.type}, not timestamps. Use rainlake ingest.")
+        raise DataError(
+            f"{field.name!r} holds {field.type}, not timestamps. Use `rainlake ingest`."
+        )
     if unit is None:
         raise DataError(
-            f"{field.name!r} holds plain numbers. If they count from 1970, set time_unit "
+            f"{field.name!r} holds plain numbers. If they are Unix times, set time_unit "
             'under [signals] in the config to "s", "ms", "us" or "ns".'
         )
     return NANOSECONDS[unit]
@@ -267,4 +271,4 @@ def _tick(field: pa.Field, unit: str | None) -> int:
 
 def _check_years(first: float, last: float, tick: int) -> None:
     if max(-first, last) * tick >= 2**63 - 2 * DAY:
-        raise DataError("its times reach beyond the years 1678 to 2261. Check the time unit.")
+        raise DataError("the file has times outside the years 1678 to 2261. Check the time unit.")

@@ -1,4 +1,4 @@
-"""What the first screen draws attention to."""
+"""The breached limits and the data warnings at the top of the report."""
 
 from typing import Any, NamedTuple
 
@@ -6,11 +6,11 @@ from rainlake.report.details import health
 from rainlake.report.model import Report
 from rainlake.report.wording import number
 
-_IN_WORDS = ("warnings", "last run")
+_MESSAGE_ONLY = ("warnings", "last run")
 """The criteria whose message says more than their figure."""
 
 
-_TOLD_ELSEWHERE = ("no curve", "incomplete", "static failure")
+_SHOWN_ELSEWHERE = ("no curve", "incomplete", "static failure")
 
 
 class Finding(NamedTuple):
@@ -27,13 +27,13 @@ def breaches(report: Report) -> list[Finding]:
     ]
     if "limits" in report.fleet:
         rows = report.fleet["limits"].filter("breached").iter_rows(named=True)
-        for row in sorted(rows, key=_gravity):
+        for row in sorted(rows, key=_severity):
             shown = "unknown" if row["value"] is None else number(row["value"])
             subject = row["criterion"].capitalize() + (
                 f" of {row['detail']}" if row["detail"] else ""
             )
             figure = f"{subject}: {shown}, against a limit of {number(row['bound'])}."
-            sentences = (None if row["criterion"] in _IN_WORDS else figure, row["message"])
+            sentences = (None if row["criterion"] in _MESSAGE_ONLY else figure, row["message"])
             if row["criterion"] == "years to target reliability" and row["value"] is not None:
                 sentences = (row["detail"] and f"At {row['detail']}:", row["message"])
             found.append(Finding(row["asset"], row["channel"], " ".join(filter(None, sentences))))
@@ -48,11 +48,11 @@ def in_breach(report: Report) -> set[tuple[str, str, str | None]]:
     return {*found, *((each["asset"], each["channel"], None) for each in failed)}
 
 
-def _gravity(check: dict[str, Any]) -> tuple[bool, bool, float]:
-    """Used-up lives come first, with the highest damage at the top. Doubts about data are last."""
+def _severity(check: dict[str, Any]) -> tuple[bool, bool, float]:
+    """A sort key: the damage limits first, highest damage at the top, and data warnings last."""
     is_damage = check["criterion"].endswith("damage")
     return (
-        check["criterion"] in _IN_WORDS,
+        check["criterion"] in _MESSAGE_ONLY,
         not is_damage,
         -(check["value"] or 0) if is_damage else 0,
     )
@@ -71,7 +71,7 @@ def first_crack(report: Report) -> dict[str, Any] | None:
 
 def data_warnings(report: Report) -> list[Finding]:
     """Uncounted data first, then channels that cannot be trusted, then bad days."""
-    uncounted, dead, unwell = [], [], []
+    uncounted, unreliable, with_bad_days = [], [], []
     for asset, day, message in report.fleet["problems"].rows() if report.fleet else ():
         uncounted.append(
             Finding(asset, None, f"Not counted{f' on {day}' if day else ''}: {message}")
@@ -79,11 +79,13 @@ def data_warnings(report: Report) -> list[Finding]:
     for each in report.pages:
         names = each.summary["asset"], each.summary["channel"]
         if each.summary["status"] in ("flat", "no data", "no cycles"):
-            dead.append(Finding(*names, each.summary["message"]))
-        elif each.summary.get("message") and each.summary["status"] not in _TOLD_ELSEWHERE:
-            dead.append(Finding(*names, f"Its status is {each.summary['status']}."))
+            unreliable.append(Finding(*names, each.summary["message"]))
+        elif each.summary.get("message") and each.summary["status"] not in _SHOWN_ELSEWHERE:
+            unreliable.append(
+                Finding(*names, f"The status of this channel is {each.summary['status']}.")
+            )
         elif each.has("health"):
-            unwell.append(Finding(*names, f"{health(each).capitalize()}."))
+            with_bad_days.append(Finding(*names, f"{health(each).capitalize()}."))
         elif not report.fleet and each.summary["coverage"] < 1:
-            unwell.append(Finding(*names, "Missing samples are bridged."))
-    return uncounted + dead + unwell
+            with_bad_days.append(Finding(*names, "Missing samples are bridged."))
+    return uncounted + unreliable + with_bad_days

@@ -44,13 +44,21 @@ def charts(
     history: Any = None,
     strain_life: "StrainLife | None" = None,
 ) -> dict[str, Any]:
-    """Plotly figures of one array's cycles, by name.
+    """Draw the report's charts for the cycles of one array. This needs the `report` extra.
 
     Args:
-        assessment: With a curve, it adds the charts of damage.
-        unit: The signal's unit, for the axes.
-        history: The array that was counted. It adds the level exceedance.
-        strain_life: With `history`, it adds the hysteresis loops.
+        cycles: The result of `rainflow`, in the signal's unit.
+        assessment: The S-N curve and the factors. With a curve, the damage charts are added.
+        unit: The signal's unit, for the axis titles.
+        history: The samples that were counted. With them, the level exceedance chart is added.
+        strain_life: A strain-life model. With `history`, the hysteresis loops are added.
+
+    Returns a dictionary of Plotly figures by name.
+
+    Example:
+        >>> figures = rainlake.charts(rainlake.rainflow([0, 100, 40, 50, 0]), unit="MPa")
+        >>> sorted(figures)
+        ['range_exceedance', 'range_mean']
     """
     from rainlake.report.from_cycles import counted_channel
 

@@ -1,4 +1,4 @@
-"""Charts of damage and what follows from it. Those with nothing to show give None."""
+"""Charts of damage and crack growth. A chart with nothing to show is returned as None."""
 
 import math
 from datetime import UTC, datetime, time, timedelta
@@ -29,7 +29,7 @@ from rainlake.report.wording import number
 
 _DAMAGE = "Miner sum"
 _MAP_ASSETS = 30
-_FAILED = " Cycles that fail statically have infinite damage, marked in red."
+_FAILED = " Cycles that cause static failure have infinite damage, and are marked in red."
 
 
 def sn_curve(channel: Channel) -> Figure | None:
@@ -48,7 +48,8 @@ def sn_curve(channel: Channel) -> Figure | None:
     )
     return figure(
         "Spectrum and S-N curve",
-        f"Cycles of at least each stress range, after all factors and the mean rule.{failed}",
+        f"Cycles of at least each stress range, after all factors  and the mean-stress "
+        f"correction.{failed}",
         log_axis("Cycles") | {"dtick": 2},
         log_axis("Effective range", "MPa") | {"exponentformat": "none"},
         line(steps["count"], short(steps["effective_range"]), "Spectrum"),

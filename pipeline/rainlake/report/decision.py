@@ -24,7 +24,7 @@ class Inspection(NamedTuple):
     """It is "bad" if overdue, "warn" if near or unknown, and otherwise empty."""
     reason: str
     basis: str
-    doubts: list[str]
+    warnings: list[str]
 
 
 class Decision(NamedTuple):
@@ -36,8 +36,8 @@ class Decision(NamedTuple):
 def decision(report: Report, today: date) -> Decision:
     rows = list(report.fleet["plan"].iter_rows(named=True))
     planned = [row for row in rows if row["reason"]]
-    doubts = _model_doubts(report)
-    inspections = [_inspection(row, today, doubts.get(row["asset"], [])) for row in planned]
+    warnings = _model_warnings(report)
+    inspections = [_inspection(row, today, warnings.get(row["asset"], [])) for row in planned]
     return Decision(_headline(rows, today), inspections, _notes(rows))
 
 
@@ -59,7 +59,7 @@ def _headline(rows: list[Row], today: date) -> str:
     return " ".join(sentences) or "No asset is in service."
 
 
-def _inspection(row: Row, today: date, other_doubts: list[str]) -> Inspection:
+def _inspection(row: Row, today: date, model_warnings: list[str]) -> Inspection:
     due, urgency, tone = "Unknown", "", "warn"
     if row["due_date"]:
         days = (row["due_date"] - today).days
@@ -70,11 +70,15 @@ def _inspection(row: Row, today: date, other_doubts: list[str]) -> Inspection:
     source = "Its own gauges" if row["basis"] == "own gauge" else "The gauges of other assets"
     record = "data" if row["basis"] == "own gauge" else "its own conditions"
     basis = f"{source}, with {_duration(row['recorded_days'])} of {record}."
-    doubts = [row["message"]] if row["message"] else []
+    warnings = [row["message"]] if row["message"] else []
     if row["starts_undamaged"] and row["estimated_damage"] is not None:
-        doubts.append("It is taken as new at its first data. If it is older, set in_service.")
+        warnings.append(
+            "The asset is assumed to be new when its data begins. If it is older, set in_service."
+        )
     names = row["asset"], row["channel"], row["detail"], _also_due(row["also_due"] or [])
-    return Inspection(*names, due, urgency, tone, _reason(row, today), basis, doubts + other_doubts)
+    return Inspection(
+        *names, due, urgency, tone, _reason(row, today), basis, warnings + model_warnings
+    )
 
 
 def _also_due(places: list[str]) -> str:
@@ -84,7 +88,7 @@ def _also_due(places: list[str]) -> str:
 
 def _reason(row: Row, today: date) -> str:
     if row["estimated_damage"] is None:
-        return "The damage of this place is unknown."
+        return "The damage at this place is unknown."
     so_far = f"The damage so far is {number(row['estimated_damage'])}."
     if row["due_date"] is None:
         return so_far
@@ -99,42 +103,44 @@ def _reason(row: Row, today: date) -> str:
     return text
 
 
-def _model_doubts(report: Report) -> dict[str, list[str]]:
-    """By asset, what the plan does not know or does not show."""
-    doubts: dict[str, list[str]] = {}
+def _model_warnings(report: Report) -> dict[str, list[str]]:
+    """By asset, the warnings that the inspection plan itself does not contain."""
+    warnings: dict[str, list[str]] = {}
     for page in report.pages:
         asset, channel = page.summary["asset"], page.summary["channel"]
         if page.has("crack_outlook"):
             years = page.tables["crack_outlook"]["estimated_years_to_critical"][0]
             when = "at an unknown time" if years is None else f"in {number(years)} years"
-            doubts.setdefault(asset, []).append(
-                f"The date leaves out the crack at {channel}, which "
+            warnings.setdefault(asset, []).append(
+                f"The date does not consider the crack at {channel}, which "
                 + ("is critical already." if years == 0 else f"becomes critical {when}.")
             )
     if "transfer" in report.fleet:
         for asset, error in report.fleet["transfer"].rows():
-            doubts.setdefault(asset, []).append(
-                "Estimates from other assets were off by up to "
-                f"{100 * error:.0f} % when tried on those with gauges."
+            warnings.setdefault(asset, []).append(
+                "For the assets with gauges, estimates from other assets were wrong by up to "
+                f"{100 * error:.0f} %."
             )
-    return doubts
+    return warnings
 
 
 def _notes(rows: list[Row]) -> list[str]:
     planned, notes = [row for row in rows if row["reason"]], []
     if planned:
-        notes.append("The dates assume that the loads go on as they were recorded.")
+        notes.append("The dates assume that the loads continue as they were recorded.")
     if any(row["recorded_days"] < _YEAR for row in planned):
-        notes.append("A record of less than a year may miss the harder seasons.")
+        notes.append("A record of less than a year may miss the seasons with higher loads.")
     if planned and not any(row["target_annual_beta"] for row in planned):
         notes.append(
-            "They are the end of the allowed damage. For dates that allow for the scatter of "
+            "Each date is when the damage reaches its limit. To allow for the scatter of "
             "fatigue life, set a target under [channels.reliability]."
         )
     if retired := [row["asset"] for row in rows if row["is_retired"]]:
-        notes.append(f"Retired, and so left out: {some_of(retired)}.")
-    if bare := [row["asset"] for row in rows if not row["reason"] and not row["is_retired"]]:
-        notes.append(f"No channel of {some_of(bare)} has an S-N curve.")
+        notes.append(f"These assets are retired and are left out: {some_of(retired)}.")
+    if without_curve := [
+        row["asset"] for row in rows if not row["reason"] and not row["is_retired"]
+    ]:
+        notes.append(f"No channel of {some_of(without_curve)} has an S-N curve.")
     return notes
 
 

@@ -1,4 +1,4 @@
-"""Charts of what a decision rests on. All are of the whole history."""
+"""The charts behind the inspection plan. All of them cover the whole history."""
 
 import math
 from datetime import timedelta
@@ -105,7 +105,7 @@ def damage_by_direction(channel: Channel) -> Figure | None:
     )
     note = f"The estimated damage of the whole history. The worst angle is {worst['angle'][0]:g}°."
     if damage.is_infinite().any():
-        note += " Angles that fail statically are off the scale."
+        note += " Angles with a static failure are off the scale."
     chart = figure("Damage by direction", note, {}, {}, outline, worst_marks, gauge_marks)
     radial = {"range": [0, 1.05 * rim], "nticks": 4, "angle": 90}
     radial |= {"gridcolor": GRID, "showline": False, "exponentformat": "power", "tickangle": 90}
@@ -145,7 +145,10 @@ def _stacked(title: str, across: Figure, bins: pl.DataFrame, place: Figure) -> F
     ]
     if not bars:
         return None
-    note = "All time in which the conditions are known. Time without a live gauge is filled."
+    note = (
+        "For all the time with known conditions. The damage of time without a live gauge is "
+        "estimated."
+    )
     if not all(bins[part].is_finite().all() for part in _PARTS):
         note += " A bin with a static failure is left out."
     chart = figure(title, note, across, axis("Damage", "Miner sum"), *bars)

@@ -35,7 +35,8 @@ def basis(channel: Channel) -> dict[str, str]:
         )
     elif summary.get("is_raised"):
         facts["Estimate"] = (
-            "It is raised, since the conditions show harder or earlier times than the gauge saw."
+            "The estimate is increased, because the operating conditions show higher loads or "
+            "a longer service time than the gauge recorded."
         )
     if channel.has("gauges") and not channel.is_counted:
         gauges = channel.tables["gauges"].rows()

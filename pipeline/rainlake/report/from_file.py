@@ -40,7 +40,10 @@ def report_file(
             Conditioning(),
             settings.conditioning,
         ):
-            report.remarks.append(f"The config's residue and conditioning of {name} need a lake.")
+            report.remarks.append(
+                f"The config's residue treatment and conditioning are not applied to {name}, "
+                "because they need a lake."
+            )
         report.pages.append(counted_channel(cycles, settings, values, name))
     if config.text and not any(each.settings.curve_name for each in report.channels):
         report.remarks.append(f"No rule gives a curve to a channel of {asset!r}. Try --asset.")

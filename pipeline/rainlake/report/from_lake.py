@@ -45,7 +45,7 @@ def fleet_report(
     tags: Mapping[str, str],
     period: Period,
 ) -> Report:
-    """Of the assets and channels that match these patterns and tags."""
+    """The report of the assets and channels that match these patterns and tags."""
 
     def choose(known: pl.DataFrame) -> Names:
         chosen = matching(assets, known["asset"], "asset")
@@ -62,7 +62,9 @@ def fleet_report(
     if tags:
         report.remarks.append(f"Only assets with {', '.join(map('='.join, tags.items()))}.")
     if what_if:
-        report.remarks.append(f"A what-if under {what_if.name}, in place of the lake's config.")
+        report.remarks.append(
+            f"This is a what-if report. It uses {what_if.name} instead of the lake's config."
+        )
     return report
 
 
@@ -113,9 +115,9 @@ class _Reader:
             pages[key] = Channel(row, config.channel(*key), period=self._period)
         self._ask("widths", names)
         for name in _CHANNEL_QUERIES:
-            _share_out(pages, name, self._ask(name, names))
+            _add_to_pages(pages, name, self._ask(name, names))
         for name, view in _CHANNEL_VIEWS.items():
-            _share_out(pages, name, self._ask("whole_view", names, view))
+            _add_to_pages(pages, name, self._ask("whole_view", names, view))
         for page in pages.values():
             if page.has("details"):
                 page.details = {row["detail"]: row for row in page.tables["details"].to_dicts()}
@@ -137,20 +139,20 @@ class _Reader:
             add_directions(pages, self._ask("directions", self._names), self._config)
         for name in ("conditions", "reliability"):
             if self._uses[name]:
-                _share_out(pages, name, self._ask(name, self._names))
+                _add_to_pages(pages, name, self._ask(name, self._names))
 
     def _loops(self, channel: Channel) -> pl.DataFrame:
         days = list(channel.tables["worst_loops"]["worst"]) if channel.has("worst_loops") else []
         if all(loops is not None for loops in days):
             found = [loop for loops in days for loop in loops.to_list()]
             return outlines(np.array(found), channel.settings)
-        # A lake of format 1 keeps no loops, so the channel's whole history is followed again.
+        # A lake of format 1 keeps no loops, so the channel's whole history is processed again.
         turns = self._ask("reversals", ([channel.summary["asset"]], [channel.summary["channel"]]))
         earlier = len(turns) - int(turns["in_period"].sum())
         return worst_loops(turns["value"].to_numpy(), channel.settings, earlier)
 
 
-def _share_out(pages: dict[Key, Channel], name: str, table: pl.DataFrame) -> None:
+def _add_to_pages(pages: dict[Key, Channel], name: str, table: pl.DataFrame) -> None:
     for rows in table.partition_by("asset", "channel"):
         if page := pages.get((rows["asset"][0], rows["channel"][0])):
             page.tables[name] = rows

@@ -24,7 +24,7 @@ from rainlake.wording import plural
 
 
 def check_ready(output: str | os.PathLike[str]) -> None:
-    """Fail before the work, where that can be foreseen."""
+    """Check the installed extras and the file name before any work starts."""
     for module in ("jinja2", "plotly"):
         require(module, "report")
     if not os.fspath(output).lower().endswith((".html", ".htm")):
@@ -94,8 +94,8 @@ def _contents(channel: Channel) -> dict[str, Any]:
 
 
 def _packed(contents: Any) -> str:
-    """Small, and in an alphabet with which no name can end a script tag."""
+    """Compressed JSON in Base64, so that no text of the user can end a script tag."""
     text = json.dumps(contents, separators=(",", ":"))
-    # JSON has no words for these, and Plotly leaves a gap at null.
+    # JSON has no NaN or infinity, and Plotly leaves a gap at null.
     text = json.dumps(json.loads(text, parse_constant=lambda _: None), separators=(",", ":"))
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()

@@ -1,4 +1,4 @@
-"""Asks the queries of sql/report/. Each answers for all chosen channels at once."""
+"""Runs the queries of sql/report/. Each covers all selected channels at once."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date

@@ -60,7 +60,7 @@ def line(x: Any, y: Any, name: str = "", **style: Any) -> Figure:
 
 
 def short(values: Any) -> list[Any]:
-    """Six digits, which halve the size of a page."""
+    """The values with six significant digits, which halves the size of a page."""
     return pl.Series(values, dtype=pl.Float64).round_sig_figs(6).to_list()
 
 

@@ -1,4 +1,4 @@
-"""The signal around a channel's most damaging events, by which a spike is told from a storm."""
+"""The signal around a channel's most damaging events, to distinguish spikes from real loads."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ def add_traces(lake: Store, channels: list[Channel]) -> None:
     """`channels` are worst first. The table `traces` has a row for each event."""
     try:
         samples = Samples(lake, kept_config(lake))
-    except RainlakeError:  # the signals are out of reach from here
+    except RainlakeError:  # the signals are not accessible from this computer
         return
     for place, channel in enumerate(each for each in channels if each.has("events")):
         events = channel.tables["events"].head(_EVENTS if place < _CHANNELS_WITH_SEVERAL else 1)

@@ -1,4 +1,4 @@
-"""Numbers as an owner reads them."""
+"""Formats numbers for the report."""
 
 import math
 
@@ -6,7 +6,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def number(value: float | None) -> str:
-    """To three digits. What is unknown never looks like zero."""
+    """Three significant digits. An unknown value is shown as a dash, never as zero."""
     if value is None or math.isnan(value):
         return "–"
     if math.isinf(value):
@@ -22,7 +22,7 @@ def count(value: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    """Only the whole is 100 %."""
+    """A share below 1 is never rounded up to 100 %."""
     if share is None:
         return "–"
     if 0 < share < 0.001:

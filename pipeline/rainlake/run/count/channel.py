@@ -18,11 +18,11 @@ from rainlake.run.rollups.registry import Tally, rollups
 
 Sink = Callable[[Points], None]
 State = dict[str, dict[str, NDArray]]
-"""The vectors of each part of a count that remembers something."""
+"""The vectors that a checkpoint stores, for each component of a count."""
 
 
 class ChannelCount:
-    """Hands on the cycles that close and the residue, and gathers all else."""
+    """Passes on the closed cycles and the residue, and collects statistics and roll-ups."""
 
     def __init__(
         self, settings: Channel, cycles: Sink, residue: Sink, splits: Sequence[int] = ()
@@ -72,7 +72,7 @@ class ChannelCount:
         self._residue(settled)
 
     def finish(self) -> tuple[dict[str, Any], dict[str, NDArray] | None]:
-        """Hand over the rest of the residue. Returns the row of the day, and its windows."""
+        """Pass on the rest of the residue. Returns the row of the day, and its windows."""
         self._residue(self._stack.open_points)
         row, windows = self.statistics.result()
         row |= {
@@ -85,7 +85,7 @@ class ChannelCount:
         return row, windows
 
     def state(self) -> State:
-        """With the residue and the roll-ups' rows, this lets another count go on from here."""
+        """With the residue and the roll-ups' rows, this lets another count continue from here."""
         counts = [self._missing, self.rejected, self._earlier_infinite + self.infinite]
         state = {"rows": {"times": np.array(self._rows), "counts": np.array(counts)}}
         state["statistics"] = self.statistics.state()

@@ -1,4 +1,4 @@
-"""Saves the counts of a day's channels in a bundle, and lets new counts go on from them."""
+"""Saves the counts of a day's channels in a bundle, and lets new counts continue from them."""
 
 from collections import defaultdict
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Counts one day of one asset. Tasks of this kind share nothing and run side by side."""
+"""Counts one day of one asset. Tasks of this kind share nothing and run in parallel."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +18,7 @@ from rainlake.lake import schemas
 from rainlake.lake.bundle import BundleWriter, open_bundle, writing_bundle
 from rainlake.lake.conditioned import conditioned
 from rainlake.lake.cycle_files import cycle_writer
-from rainlake.lake.merge import Clash, Merge, Unsorted
+from rainlake.lake.merge import ConflictingValues, Merge, Unsorted
 from rainlake.lake.origins import Origins
 from rainlake.lake.signal_file import SignalReader, errors_for_file
 from rainlake.lake.tables import writing
@@ -32,7 +32,7 @@ from rainlake.run.tasks import Checkpoint, DayTask, Part, Staged
 from rainlake.storage.store import Store, checksum
 
 CHANNELS_AT_ONCE = 32
-"""A Parquet reader holds some megabytes for each open column, so wide files take turns."""
+"""A Parquet reader holds some megabytes for each open column, so wide files take several passes."""
 
 
 def count_day(task: DayTask) -> dict[str, Part]:
@@ -70,7 +70,7 @@ class _SpanCount:
         }
 
     def finished_before(self) -> Part | None:
-        """What an interrupted run left, if it is whole."""
+        """The result that an interrupted run left, if it is complete."""
         with suppress(OSError, BadZipFile), open_bundle(self._lake, self._bundle) as bundle:
             notes = bundle.notes()
             if bundle.is_intact() and _staged(self._lake, self._cycles) == Staged(*notes["cycles"]):
@@ -84,10 +84,15 @@ class _SpanCount:
                 return self._count()
             except Unsorted as found:
                 self._unsorted |= set(found.args)
-            except Clash as clash:
-                origins, place = Origins(self._lake, self._task.asset), (clash.time, clash.channel)
-                values = [(value, origins.name(path, *place)) for value, path in clash.values]
-                raise DataError(str(Clash(clash.channel, clash.time, values))) from None
+            except ConflictingValues as conflict:
+                origins, place = (
+                    Origins(self._lake, self._task.asset),
+                    (conflict.time, conflict.channel),
+                )
+                values = [(value, origins.name(path, *place)) for value, path in conflict.values]
+                raise DataError(
+                    str(ConflictingValues(conflict.channel, conflict.time, values))
+                ) from None
 
     def _count(self) -> Part:
         task, names, size = self._task, list(self._settings), self._channels_at_once()
@@ -114,7 +119,7 @@ class _SpanCount:
         return Part(cycles, Staged.of(self._bundle, bundle.draft), samples, infinite)
 
     def _channels_at_once(self) -> int:
-        """Each turn decodes a long file whole, and holds few columns open, so it takes more."""
+        """More for a file in long format, which has few columns and is decoded in every pass."""
         widths = {path: len(file.channels) for path, file in self._files.items()}
         if max(widths.values(), default=0) <= CHANNELS_AT_ONCE:
             return CHANNELS_AT_ONCE

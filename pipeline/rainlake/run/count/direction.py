@@ -43,7 +43,7 @@ class DirectionCount:
                 self._add(part.take(slice(start, start + _ROWS_AT_ONCE)), split)
 
     def finish(self) -> Iterator[Row]:
-        """Hand over the residues. Yields each direction's row of the day."""
+        """Pass on the residues. Yields each direction's row of the day."""
         for key, plane in self.planes.items() if self._span["samples"] else ():
             yield {"channel": key} | self._span | plane.finish()
 

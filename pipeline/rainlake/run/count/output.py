@@ -1,4 +1,4 @@
-"""Where the channels of a day put their results."""
+"""Writes the results of a day's channels to its cycle file and its bundle."""
 
 from collections import defaultdict
 from collections.abc import Mapping

@@ -74,12 +74,12 @@ class RollUp(ABC):
     """An instance gathers one channel's rows. It is given cycles or rows at least once."""
 
     columns: ClassVar[dict[str, pa.DataType]]
-    """Those beside asset, channel and date."""
+    """The columns other than asset, channel and date."""
     daily: ClassVar[bool] = True
     """If not, all closed days share their rows. A recounted day is then taken out by merging its
     rows with a negative `count`."""
     settings: ClassVar[Callable[[Channel], Any]] = staticmethod(lambda channel: None)
-    """All that decides the rows of given cycles. A change makes them again from cycles/."""
+    """The settings that the rows depend on. After a change they are rebuilt from cycles/."""
     is_needed: ClassVar[Callable[[Channel], bool]] = staticmethod(lambda channel: True)
     """A channel for which this is false has no rows."""
 
@@ -88,7 +88,7 @@ class RollUp(ABC):
 
     @abstractmethod
     def merge(self, rows: Columns) -> None:
-        """Add what `rows` gave for other cycles."""
+        """Add the rows that `rows()` returned for other cycles."""
 
     @abstractmethod
     def rows(self) -> Columns: ...

@@ -18,11 +18,11 @@ class Events(RollUp):
 
     def __init__(self) -> None:
         self._rows: Columns = {}
-        self._least = np.nextafter(0, 1)
+        self._lowest_damage = np.nextafter(0, 1)
 
     def add(self, cycles: CycleBatch) -> None:
         damage, (values, times) = cycles.damage, cycles.pairs
-        rows = np.flatnonzero(damage >= self._least)
+        rows = np.flatnonzero(damage >= self._lowest_damage)
         if len(rows) > KEPT:
             rows = rows[damage[rows] >= np.partition(damage[rows], -KEPT)[-KEPT]]
         starts, ends = 2 * rows, 2 * rows + 1
@@ -35,7 +35,7 @@ class Events(RollUp):
         order = np.lexsort([rows["end_time"], -rows["damage"]])[:KEPT]
         self._rows = {name: rows[name][order] for name in rows.keys() - {"rank", "count"}}
         if len(order) == KEPT:
-            self._least = self._rows["damage"][-1]
+            self._lowest_damage = self._rows["damage"][-1]
 
     def rows(self) -> Columns:
         size = len(self._rows["damage"])

@@ -1,4 +1,4 @@
-"""Each day's cycles in the default bins of effective range, with their least and their sum."""
+"""Each day's cycles in the default bins of effective range, with the smallest range and the sum."""
 
 import numpy as np
 import pyarrow as pa
