@@ -27,7 +27,11 @@ overlapping as (
 probabilities as (
     select
         asset, place, number,
-        sum(probability * (least(high, internal.bin_edge(number + 1, width)) - greatest(low, internal.bin_edge(number, width))) / (high - low)) as probability
+        sum(
+            probability * (
+                least(high, internal.bin_edge(number + 1, width)) - greatest(low, internal.bin_edge(number, width))
+            ) / (high - low)
+        ) as probability
     from overlapping
     group by all
 ),
@@ -37,12 +41,16 @@ shares as (
     from probabilities
     join internal.condition_time as seen using (asset)
     where probability > 0
-    qualify 1 = rank() over (partition by asset, number order by abs(seen.numbers[place] - number), seen.numbers[place] desc)
+    qualify 1 = rank() over (
+        partition by asset, number order by abs(seen.numbers[place] - number), seen.numbers[place] desc
+    )
 ),
 cells as (
-    select asset, numbers, labels, probability * seconds / sum(seconds) over (partition by asset, number) as share from shares
+    select asset, numbers, labels, probability * seconds / sum(seconds) over (partition by asset, number) as share
+    from shares
     union all
-    select asset, numbers, labels, seconds / sum(seconds) over (partition by asset) from internal.condition_time where weighted is null
+    select asset, numbers, labels, seconds / sum(seconds) over (partition by asset) from internal.condition_time
+    where weighted is null
 )
 select asset, channel, is_own, internal.cell_of(numbers, labels) as cell, numbers, labels, share
 from cells
@@ -52,6 +60,7 @@ select null, null, null, null, null, null, null
 from (select count(*) as assets, count(place) as found from positions)
 where case
     when (weighted is null) <> (distribution is null) then error('Give both condition and bins, or neither')
-    when weighted is not null and assets > 0 and found = 0 then error('No [[conditions]] entry has the channel ''' || weighted || ''' and a width')
+    when weighted is not null and assets > 0 and found = 0
+        then error('No [[conditions]] entry has the channel ''' || weighted || ''' and a width')
     else false
 end;

@@ -2,7 +2,9 @@
 -- A bin is a `cell`: the `numbers` of the bins of its numeric conditions, and the `labels` of its states.
 create view internal.condition_windows as
 with entries as (
-    select asset, len(conditions) as needed, generate_subscripts(conditions, 1) as place, unnest(conditions, recursive := true)
+    select
+        asset, len(conditions) as needed, generate_subscripts(conditions, 1) as place,
+        unnest(conditions, recursive := true)
     from (select asset, any_value(conditions) as conditions from internal.channels group by asset)
 ),
 readings as (
@@ -16,7 +18,9 @@ readings as (
     from entries
     join internal.windows using (asset, channel)
     join (
-        select asset, channel, date, coalesce(interval_seconds, median(interval_seconds) over (partition by asset, channel), 600) as step
+        select
+            asset, channel, date,
+            coalesce(interval_seconds, median(interval_seconds) over (partition by asset, channel), 600) as step
         from internal.days
     ) using (asset, channel, date)
     -- A single sample, as of a ten-minute mean, has no deviation.
@@ -32,7 +36,10 @@ held as (
             else least(144, round(usual))::bigint
         end)) as number,
         if(usual < 0.75, recorded, 600) as seconds,
-        if(width is null, null, internal.bin_of(case statistic when 'mean' then mean when 'std' then std else std / mean end, width)) as bin,
+        if(
+            width is null, null,
+            internal.bin_of(case statistic when 'mean' then mean when 'std' then std else std / mean end, width)
+        ) as bin,
         if(minimum < maximum, 'changing', coalesce(label, format('{:g}', minimum))) as label
     from readings
     left join (select asset, channel, value::double as minimum, label from states) using (asset, channel, minimum)

@@ -31,7 +31,8 @@ sums as (
         place, node,
         sum(case
             when stress_factor * stress_range >= failure_range then 1e100
-            when stress_factor * stress_range < lower or stress_factor * stress_range >= upper or stress_range = 0 then 0
+            when stress_factor * stress_range < lower or stress_factor * stress_range >= upper or stress_range = 0
+                then 0
             when k > 0 then cycles * pow(10, least(100, k * stress_factor * stress_range - log_c))
             else cycles * pow(stress_factor * stress_range, m) * pow(10, -log_c)
         end) as binned
@@ -61,5 +62,7 @@ rates as (
 select
     place, weight, rate,
     -- A prior damage grows with B as the counted one does, within the slopes of the curve.
-    rate * age_years + prior_damage * greatest(list_min(powers), least(list_max(powers), rate / nullif(exact, 0))) as damage
+    rate * age_years + prior_damage * greatest(
+        list_min(powers), least(list_max(powers), rate / nullif(exact, 0))
+    ) as damage
 from rates;

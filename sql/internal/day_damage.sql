@@ -36,11 +36,17 @@ select
     case
         when (has_spike or step is not null) and coalesce(spike_damage > 0.25 * coalesce(sums.damage, 0), true)
             then if(step is null, 'spike', 'step')
-        when (internal.is_clipped(minimum, at_minimum, held_at_minimum, samples) or internal.is_clipped(maximum, at_maximum, held_at_maximum, samples))
-            and flat_seconds < recorded_seconds / 2 and longest_flat_seconds < 600 and minimum < maximum then 'saturated'
+        when (
+            internal.is_clipped(minimum, at_minimum, held_at_minimum, samples)
+            or internal.is_clipped(maximum, at_maximum, held_at_maximum, samples)
+        )
+            and flat_seconds < recorded_seconds / 2 and longest_flat_seconds < 600 and minimum < maximum
+                then 'saturated'
         when rejected + infinite > samples / 100
             -- Samples close to a limit show that the rejected ones beyond it were real peaks.
-            or (rejected >= 3 and least(minimum - valid_range[1], valid_range[2] - maximum) < 0.02 * (maximum - minimum)) then 'rejected'
+            or (
+                rejected >= 3 and least(minimum - valid_range[1], valid_range[2] - maximum) < 0.02 * (maximum - minimum)
+            ) then 'rejected'
         -- Where every sample is a reversal, the signal is a list of peaks and troughs already.
         when 2 * cycles >= 0.9 * samples then null
         when swings_fast or (is_white and samples >= 1000 and interval_seconds >= 30) then 'undersampled'

@@ -10,7 +10,8 @@ details as (
         own.*, coalesce(sums.damage, 0) as summed_damage,
         moves, minimum, maximum, load_warnings, ends_ns,
         live_seconds, filled_seconds, unrecorded_seconds, before_seconds, after_seconds,
-        {'damage': state.damage, 'prior_damage': state.prior_damage, 'has_prior_damage': state.has_prior_damage} as gauge
+        {'damage': state.damage, 'prior_damage': state.prior_damage,
+            'has_prior_damage': state.has_prior_damage} as gauge
     from internal.details as own
     join internal.load_status as state using (asset, channel)
     left join sums using (asset, channel, detail)

@@ -22,9 +22,12 @@ spanned_days as (
 normal_stresses as (
     select
         asset, channel, first_window, last_window,
-        max(list_max(normal_maxima[greatest(1, first_window - 144 * day + 1):least(144, last_window - 144 * day + 1)])) as normal
+        max(
+            list_max(normal_maxima[greatest(1, first_window - 144 * day + 1):least(144, last_window - 144 * day + 1)])
+        ) as normal
     from spanned_days
-    join (select asset, channel, normal_maxima, date - date '1970-01-01' as day from internal.direction_days) using (asset, channel, day)
+    join (select asset, channel, normal_maxima, date - date '1970-01-01' as day from internal.direction_days)
+        using (asset, channel, day)
     group by all
 )
 select

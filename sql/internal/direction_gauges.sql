@@ -6,7 +6,9 @@ with groups as (
     group by asset, name
 ),
 members as (
-    select asset, name, one_direction, len(gauges) as size, generate_subscripts(gauges, 1) as place, unnest(gauges) as channel
+    select
+        asset, name, one_direction, len(gauges) as size, generate_subscripts(gauges, 1) as place,
+        unnest(gauges) as channel
     from groups
 ),
 -- A day is as live as its least live gauge, and as the share of its samples that all gauges have.
@@ -32,7 +34,8 @@ gauges as (
         arg_min({'damage': damage, 'prior_damage': prior_damage, 'has_prior_damage': has_prior_damage}, place) as gauge,
         arg_min(unrecorded, place) as unrecorded,
         flatten(list(
-            [{'status': each.status, 'message': channel || ': ' || each.message} for each in load_warnings] order by place
+            [{'status': each.status, 'message': channel || ': ' || each.message} for each in load_warnings]
+                order by place
         )) as gauge_warnings
     from members
     join internal.load_status using (asset, channel)
@@ -46,7 +49,8 @@ select
     gauge_warnings || if(
         internal.lacks_time(live_seconds / span_seconds + least(0.4, coalesce(excluded_share, 0)), unrecorded),
         [{'status': 'low coverage', 'message': format(
-            'The gauges of this direction were all live together for only {:.1f} % of the time. The estimate assumes the usual damage rate for the remaining time.',
+            'The gauges of this direction were all live together for only {:.1f} % of the time. '
+            || 'The estimate assumes the usual damage rate for the remaining time.',
             100 * live_seconds / span_seconds)}],
         []
     ) as load_warnings

@@ -12,7 +12,9 @@ cells as (
         -- A slow gauge's sample stands for more than its window, so one bin's surplus is another's lack.
         greatest(0, seconds - live_seconds) as lack,
         sum(seconds - live_seconds) over target as total_lack,
-        if(total_lack > 1e-9 * sum(seconds) over target, lack * total_lack / sum(lack) over target, 0) as missing_seconds,
+        if(
+            total_lack > 1e-9 * sum(seconds) over target, lack * total_lack / sum(lack) over target, 0
+        ) as missing_seconds,
         live_seconds + missing_seconds as total_seconds,
         coalesce(damage + other, 0) as measured_damage,
         coalesce(other, 0) as other_damage
@@ -24,6 +26,9 @@ cells as (
 select
     *,
     -- Time with too slow a rate has some damage of its own already.
-    if(missing_seconds > 0 and isfinite(measured_damage), greatest(other_damage, rate * missing_seconds) - other_damage, 0) as added_damage,
+    if(
+        missing_seconds > 0 and isfinite(measured_damage),
+        greatest(other_damage, rate * missing_seconds) - other_damage, 0
+    ) as added_damage,
     if(rate is null, null, measured_damage + added_damage) as estimated_damage
 from internal.with_rates('cells', fill_rule);

@@ -28,7 +28,8 @@ frozen as (
     from (
         select asset, channel from internal.days
         semi join (
-            select asset, unnest([each.channel for each in conditions if each.width is not null]) as channel from targets
+            select asset, unnest([each.channel for each in conditions if each.width is not null]) as channel
+            from targets
         ) using (asset, channel)
         where samples >= 16
         group by all
@@ -39,13 +40,17 @@ frozen as (
 select
     asset, channel, is_own, sources, conditions, design_life_years, transfer_error,
     coalesce(found, []) || internal.warnings_among([
-        [if(not is_own and not internal.is_complete(asset), 'incomplete', null), 'Some data of this asset is not counted. See the view problems.'],
+        [if(not is_own and not internal.is_complete(asset), 'incomplete', null),
+            'Some data of this asset is not counted. See the view problems.'],
         [if(frozen_channel is not null, 'frozen condition', null), format(
-            'The condition {} stays at one value for whole days, so that time may be in the wrong bin. Exclude those days with a period.', frozen_channel)],
+            'The condition {} stays at one value for whole days, so that time may be in the wrong bin. '
+            || 'Exclude those days with a period.', frozen_channel)],
         [if(not is_own and len(sources) = 1, 'not validated', null), format(
-            'The estimate comes from {} alone, so its error is unknown. A second asset with a gauge would show the error.', sources[1])],
+            'The estimate comes from {} alone, so its error is unknown. '
+            || 'A second asset with a gauge would show the error.', sources[1])],
         [if(not is_own and not abs(transfer_error) <= 0.25, 'poor transfer', null), format(
-            'For an asset with a gauge, the same method is wrong by {:+.0f} %. Add a condition that explains the difference, or install a gauge.', 100 * transfer_error)]
+            'For an asset with a gauge, the same method is wrong by {:+.0f} %. '
+            || 'Add a condition that explains the difference, or install a gauge.', 100 * transfer_error)]
     ]) as warnings
 from targets
 left join inherited using (asset, channel)

@@ -18,12 +18,15 @@ judged as (
         * exclude (warnings),
         internal.coverage(seconds, span_seconds) as coverage,
         internal.warnings_among([
-            [if(seconds is null, 'no data', null), 'There is no time in which all of its conditions are known. Check those channels.'],
-            [if(seconds > 0 and estimated_damage is null, 'no data', null), 'No gauge has a live signal at a time when the conditions are known.']
+            [if(seconds is null, 'no data', null),
+                'There is no time in which all of its conditions are known. Check those channels.'],
+            [if(seconds > 0 and estimated_damage is null, 'no data', null),
+                'No gauge has a live signal at a time when the conditions are known.']
         ]) || warnings || internal.warnings_among([
             internal.empty_bin_warning(filled_share),
             [if(seconds < 0.9 * span_seconds, 'low coverage', null), format(
-                'The conditions are known for only {:.1f} % of the time, and the estimate is for that time alone.', 100 * seconds / span_seconds)]
+                'The conditions are known for only {:.1f} % of the time, '
+                || 'and the estimate is for that time alone.', 100 * seconds / span_seconds)]
         ]) as all_warnings
     from internal.lifetime_warnings(fill_rule)
     left join sums using (asset, channel)
@@ -32,7 +35,7 @@ judged as (
 select
     *,
     coalesce(measured, 0) as measured_damage,
-    estimated_damage / seconds * (365.25 * 86400) as damage_per_year,
+    estimated_damage / seconds * internal.year_seconds() as damage_per_year,
     internal.basis_of(is_own) as basis,
     coalesce(all_warnings[1].status, 'ok') as status,
     internal.message_of(all_warnings) as message

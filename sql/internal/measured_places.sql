@@ -26,8 +26,9 @@ with places as (
 )
 select
     * exclude (calendar_rate, filled_seconds, unrecorded_seconds, beyond_seconds),
-    if(live_seconds > 0, calendar_rate * (365.25 * 86400), null) as damage_per_year,
-    (live_seconds + unrecorded_seconds + beyond_seconds) / (365.25 * 86400) as age_years,
+    if(live_seconds > 0, calendar_rate * internal.year_seconds(), null) as damage_per_year,
+    (live_seconds + unrecorded_seconds + beyond_seconds) / internal.year_seconds() as age_years,
     -- How often a year repeats what the gauge has counted.
-    (live_seconds + filled_seconds) / nullif(live_seconds, 0) / (live_seconds + unrecorded_seconds) * (365.25 * 86400) as repeats
+    (live_seconds + filled_seconds) / nullif(live_seconds, 0) / (live_seconds + unrecorded_seconds)
+        * internal.year_seconds() as repeats
 from places;

@@ -8,8 +8,8 @@ with latest as (
 asked as (
     select
         asset, channel, moves, first_time, unnest(models) as model,
-        nullif(live_seconds, 0) / (365.25 * 86400) as live_years,
-        filled_seconds / (365.25 * 86400) as filled_years,
+        nullif(live_seconds, 0) / internal.year_seconds() as live_years,
+        filled_seconds / internal.year_seconds() as filled_years,
         status as load_status, load_warnings
     from internal.load_status
 )

@@ -36,13 +36,18 @@ stretches as (
 judged as (
     select
         *,
-        is_quiet and sum(is_quiet::integer) over (partition by asset, channel, stretch) > least(7, days_with_signal) as is_noise
+        is_quiet
+            and sum(is_quiet::integer) over (partition by asset, channel, stretch) > least(7, days_with_signal)
+            as is_noise
     from stretches
 ),
 each_part as (
-    select asset, channel, date, is_noise, follows_noise, precedes_noise, generate_subscripts(parts, 1) as part, unnest(parts, recursive := true)
+    select
+        asset, channel, date, is_noise, follows_noise, precedes_noise, generate_subscripts(parts, 1) as part,
+        unnest(parts, recursive := true)
     from (
-        select *, lag(is_noise, 1, false) over days as follows_noise, lead(is_noise, 1, false) over days as precedes_noise
+        select
+            *, lag(is_noise, 1, false) over days as follows_noise, lead(is_noise, 1, false) over days as precedes_noise
         from judged
         window days as (partition by asset, channel order by date)
     )
@@ -64,7 +69,8 @@ rates as (
     group by asset, channel, round(log2(step))
     qualify size >= 100 and (
         not internal.is_white(spread, jumps, double_jumps)
-        or spread / size >= 0.1 * sum(time * spread / size) over (partition by asset, channel) / sum(time) over (partition by asset, channel)
+        or spread / size >= 0.1 * sum(time * spread / size) over (partition by asset, channel) / sum(time)
+            over (partition by asset, channel)
     )
 ),
 -- A step that is longer than half of the period seen at the fastest rate misses the cycles.
@@ -77,7 +83,9 @@ periods as (
     from rates
 ),
 limits as (
-    select asset, channel, arg_min(step * greatest(2.5, pi() / acos(greatest(-1, least(cosine, 1 - 1e-12)))), step) as longest_step
+    select
+        asset, channel,
+        arg_min(step * greatest(2.5, pi() / acos(greatest(-1, least(cosine, 1 - 1e-12)))), step) as longest_step
     from periods
     group by all
 )

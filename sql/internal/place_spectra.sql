@@ -1,7 +1,8 @@
 -- One row for each place with reliability settings and each bin of effective range, with its cycles in a year.
 create view internal.place_spectra as
 with wanted as (
-    select place, source as asset, spectrum as channel, factor, repeats from internal.places where reliability is not null
+    select place, source as asset, spectrum as channel, factor, repeats from internal.places
+    where reliability is not null
 ),
 parts as (
     select asset, channel, bin, count, range_sum from internal.grid_stresses

@@ -14,8 +14,11 @@ assets as (
 -- How much faster the damage grows over all known conditions than while the gauge was live.
 ratios as materialized (
     select
-        own.asset, own.channel as gauge, own.is_own, own.sources[1] as source, own.status, own.message, own.begins_ns, own.ends_ns,
-        if(seen.damage_per_year > 0 and isfinite(seen.damage_per_year), own.damage_per_year / seen.damage_per_year, 1) as ratio
+        own.asset, own.channel as gauge, own.is_own, own.sources[1] as source, own.status, own.message, own.begins_ns,
+        own.ends_ns,
+        if(
+            seen.damage_per_year > 0 and isfinite(seen.damage_per_year), own.damage_per_year / seen.damage_per_year, 1
+        ) as ratio
     from internal.lifetimes('largest') as own
     join measured as seen on seen.asset = own.sources[1] and seen.channel = own.channel and seen.detail is null
     where own.estimated_damage is not null and (not own.is_own or own.live_seconds >= 0.9 * seen.live_seconds)
@@ -36,33 +39,49 @@ own_places as (
         if(ratio > 1.01 and status = 'ok', verdict.status, status) as status,
         if(ratio > 1.01, nullif(concat_ws(' ', message, verdict.message), ''), message) as message,
         damage_per_year * if(ratio > 1.01, ratio, 1) as yearly,
-        if(prior_damage > 0, age_years, greatest(age_years, (ends_ns - first_ns - 600e9) / 31557600e9)) as age,
+        if(
+            prior_damage > 0, age_years,
+            greatest(age_years, (ends_ns - first_ns - 600e9) / 1e9 / internal.year_seconds())
+        ) as age,
         coalesce(ratio > 1.01 or age > 1.01 * age_years, false) as is_raised,
         if(is_raised, prior_damage + yearly * age, estimated_damage) as estimate,
         live_seconds
     from measured
     left join with_ratios
-        on is_own and target = measured.asset and with_ratios.channel = measured.channel and with_ratios.detail is not distinct from measured.detail
+        on is_own and target = measured.asset and with_ratios.channel = measured.channel
+            and with_ratios.detail is not distinct from measured.detail
 ),
 other_places as (
     select
         target as asset, measured.asset as source, measured.channel, measured.detail, false as is_own,
         spectrum, factor, repeats, segments, limits,
-        coalesce(own_reliability, if(reliability is null, null, struct_update(reliability, clean_inspections := []::date[]))) as reliability,
+        coalesce(
+            own_reliability, if(reliability is null, null, struct_update(reliability, clean_inspections := []::date[]))
+        ) as reliability,
         0::double as prior_damage, last_ns as ends_ns,
-        if(verdict.status = 'ok' and measured.status not in ('low coverage', 'no signal'), measured.status, verdict.status) as status,
+        if(
+            verdict.status = 'ok' and measured.status not in ('low coverage', 'no signal'), measured.status,
+            verdict.status
+        ) as status,
         verdict.message as message,
         damage_per_year * ratio as yearly,
-        (greatest(last_ns, if(retired_ns <= epoch_ns(now()), retired_ns, null)) / 1e9 - least(first_ns, in_service_ns) / 1e9) / 31557600 as age,
+        (
+            greatest(last_ns, if(retired_ns <= epoch_ns(now()), retired_ns, null)) / 1e9
+            - least(first_ns, in_service_ns) / 1e9
+        ) / internal.year_seconds() as age,
         false as is_raised,
         yearly * age as estimate,
         0::double as live_seconds
     from with_ratios
     join measured
-        on measured.asset = with_ratios.asset and with_ratios.channel = measured.channel and with_ratios.detail is not distinct from measured.detail
+        on measured.asset = with_ratios.asset and with_ratios.channel = measured.channel
+            and with_ratios.detail is not distinct from measured.detail
     join assets on assets.asset = target
     where not is_own
-    qualify 1 = row_number() over (partition by target, measured.channel, if(measured.channel = spectrum, measured.detail, null) order by estimate desc, source)
+    qualify 1 = row_number() over (
+        partition by target, measured.channel, if(measured.channel = spectrum, measured.detail, null)
+        order by estimate desc, source
+    )
 ),
 -- A gauge that has never been live gives way to the estimate from other assets, but keeps its prior damage.
 chosen as (

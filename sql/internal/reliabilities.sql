@@ -10,7 +10,9 @@ targets as materialized (
 inspected as (
     select
         place, reliability, age,
-        inspections || [greatest(target_age, age, age + (epoch(now()) - ends_ns / 1e9) / 31557600)] as inspections
+        inspections || [
+            greatest(target_age, age, age + (epoch(now()) - ends_ns / 1e9) / internal.year_seconds())
+        ] as inspections
     from targets
     where target_age is not null and reliability.detection_mm is not null
 ),

@@ -6,14 +6,17 @@ with steps as (
         place, step, age, age * exp(step / 4) as years,
         ln(1 + reliability.miner_cov ** 2) as miner_variance,
         sqrt(miner_variance + (ln(10) * reliability.log_life_std) ** 2) as deviation,
-        reliability.curve_deviations * reliability.log_life_std * ln(10) - if(reliability.medians, 0, miner_variance / 2) as log_resistance
+        reliability.curve_deviations * reliability.log_life_std * ln(10)
+            - if(reliability.medians, 0, miner_variance / 2) as log_resistance
     from internal.reliability_cases, range(-48, 81) as steps(step)
     where step = 0 or years between least(1e-4, age / 2) and 2 * (age + 1000)
 ),
 margins as (
     select
         place, step, weight,
-        (log_resistance - ln(greatest(1e-300, if(step < 0, damage * years / age, damage + rate * (years - age))))) / deviation as margin
+        (
+            log_resistance - ln(greatest(1e-300, if(step < 0, damage * years / age, damage + rate * (years - age))))
+        ) / deviation as margin
     from steps
     join internal.damage_by_stress_factor using (place)
 ),

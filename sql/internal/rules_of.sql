@@ -1,4 +1,5 @@
--- One row for each channel or detail of a table, with what its damage needs as plain numbers: they are read for every cycle.
+-- One row for each channel or detail of a table, with what its damage needs as plain numbers: they
+-- are read for every cycle.
 -- Most curves are one or two power laws, which stand in columns. Any other has an `other_curve` number.
 create macro internal.rules_of(settings) as table
 select

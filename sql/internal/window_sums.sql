@@ -28,7 +28,8 @@ sampled as (
 
 -- Each row is a window's roll-up, or a single cycle.
 sums as (
-    select asset, channel, date, epoch_ns(time) as ns, internal.power_at(m, window_powers) as total, null::double as damage
+    select
+        asset, channel, date, epoch_ns(time) as ns, internal.power_at(m, window_powers) as total, null::double as damage
     from internal.window_powers
     where internal.is_usual_slope(m)
     union all

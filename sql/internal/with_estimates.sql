@@ -6,7 +6,8 @@ with counted as (
         case
             when not moves then null
             -- A gate or a discarded residue may leave the peak in no cycle.
-            when internal.nominal_peak(minimum, maximum, scale, "offset", load_factor) >= ultimate_strength then 'infinity'::double
+            when internal.nominal_peak(minimum, maximum, scale, "offset", load_factor) >= ultimate_strength
+                then 'infinity'::double
             else summed_damage
         end as damage
     from query_table(given)
@@ -16,7 +17,9 @@ rated as (
         *,
         -- Without a prior damage of its own, it has its gauge's in the ratio of their damage.
         if(has_prior_damage or not gauge.has_prior_damage, prior_damage,
-            gauge.prior_damage * if(gauge.damage > 0 and isfinite(damage + gauge.damage), damage / gauge.damage, 1)) as prior,
+            gauge.prior_damage * if(
+                gauge.damage > 0 and isfinite(damage + gauge.damage), damage / gauge.damage, 1
+            )) as prior,
         damage / nullif(live_seconds, 0) as rate,
         damage + if(filled_seconds > 0 and live_seconds > 0, rate * filled_seconds, 0) as within_span,
         within_span / nullif(live_seconds + unrecorded_seconds, 0) as calendar_rate,
@@ -26,8 +29,11 @@ rated as (
 select
     * replace (prior as prior_damage),
     if(isinf(damage), 'static failure', coalesce(load_warnings[1].status, 'ok')) as status,
-    coalesce(internal.message_of(load_warnings), if(isinf(damage), 'A cycle reaches the static strength. Check the part and the sensor.', null)) as message,
-    rate * (365.25 * 86400) as damage_per_year,
+    coalesce(
+        internal.message_of(load_warnings),
+        if(isinf(damage), 'A cycle reaches the static strength. Check the part and the sensor.', null)
+    ) as message,
+    rate * internal.year_seconds() as damage_per_year,
     prior + within_span + if(beyond_seconds > 0, coalesce(calendar_rate * beyond_seconds, 0), 0) as estimated_damage,
     internal.years_left(estimated_damage, limits.max_damage, calendar_rate) as estimated_remaining_years
 from rated;

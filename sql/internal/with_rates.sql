@@ -53,7 +53,11 @@ filled as (
     group by asset, channel, is_own, cell
 )
 select
-    given.* replace (coalesce(given.rate, case filling when 'interpolate' then interpolated when 'coarser' then merged end, largest) as rate),
+    given.* replace (
+        coalesce(
+            given.rate, case filling when 'interpolate' then interpolated when 'coarser' then merged end, largest
+        ) as rate
+    ),
     given.rate is null as is_filled,
     coalesce(filled.source, given.cell) as source
 from given

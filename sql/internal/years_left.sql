@@ -3,5 +3,5 @@ create macro internal.years_left(damage, allowed, rate) as
     case
         when damage >= allowed then 0
         when rate = 0 then 'infinity'::double
-        else (allowed - damage) / rate / (365.25 * 86400)
+        else (allowed - damage) / rate / internal.year_seconds()
     end;

@@ -22,7 +22,8 @@ candidates as (
         {'time_ns': jump_ns, 'jump': largest_jump, 'shift': jump_shift,
          'lasting': coalesce(after.mean, last_mean) - coalesce(before.mean, first_mean),
          'std': coalesce(greatest(before.std, after.std), swing), 'swings': after.swing / before.swing},
-        {'time_ns': epoch_ns(first_time), 'jump': abs(first_value - before.last_value), 'shift': first_mean - before.last_mean,
+        {'time_ns': epoch_ns(first_time), 'jump': abs(first_value - before.last_value),
+            'shift': first_mean - before.last_mean,
          'lasting': mean - before.mean, 'std': greatest(before.std, std), 'swings': swing / before.swing}
     ], recursive := true)
     from around
@@ -37,7 +38,8 @@ where abs(shift) > 2 * std and abs(lasting - shift) < abs(shift) / 2
     and (coalesce(swings between 0.4 and 2.5, true) or abs(shift) > 8 * std)
     -- A period that begins or ends there shows that the user knows of it.
     and not coalesce(list_bool_or([
-        least(abs(each.since_ns / 1e9 - time_ns / 1e9), abs(each.until_ns / 1e9 - time_ns / 1e9)) < 3600 and (each.split or each.gain = 1)
+        least(abs(each.since_ns / 1e9 - time_ns / 1e9), abs(each.until_ns / 1e9 - time_ns / 1e9)) < 3600
+            and (each.split or each.gain = 1)
         for each in periods
     ]), false)
 group by asset, channel, date;

@@ -1,11 +1,14 @@
--- One row for each channel with a curve and each bin of a condition's mean and turbulence intensity, with the number of recorded windows.
+-- One row for each channel with a curve and each bin of a condition's mean and turbulence
+-- intensity, with the number of recorded windows.
 -- Example: from capture_matrix('wind', width := 1.0, turbulence_width := 0.02, min_windows := 3)
 create macro capture_matrix(condition, width := 1.0, turbulence_width := 0.02, min_windows := 3) as table
 with seen as (
     select
         asset, time,
         internal.bin_of(mean, width) as mean_bin,
-        if(mean > 0 and samples > 1, internal.bin_of(sqrt(m2 / samples) / mean, turbulence_width), null) as turbulence_bin
+        if(
+            mean > 0 and samples > 1, internal.bin_of(sqrt(m2 / samples) / mean, turbulence_width), null
+        ) as turbulence_bin
     from internal.windows
     where channel = condition
 ),
@@ -17,7 +20,9 @@ gauges as (
     )
 ),
 counts as (
-    select asset, channel, mean_bin, turbulence_bin, count(*) as seen_windows, count(if(live_seconds >= 540, 1, null)) as windows
+    select
+        asset, channel, mean_bin, turbulence_bin, count(*) as seen_windows,
+        count(if(live_seconds >= 540, 1, null)) as windows
     from seen
     join gauges using (asset)
     left join internal.live_windows using (asset, channel, time)

@@ -29,7 +29,7 @@ select
     coalesce(windows, 0) as windows,
     coalesce(seconds, 0) as recorded_seconds,
     pow(total / (frequency * seconds), 1 / m) as equivalent_load,
-    damage / seconds * 365.25 * 86400 as damage_per_year
+    damage / seconds * internal.year_seconds() as damage_per_year
 from internal.channels
 cross join given
 left join sums using (asset, channel, low)

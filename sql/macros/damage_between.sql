@@ -15,14 +15,17 @@ parts as (
         and internal.in_window(internal.to_time(time), date, time_bucket(interval 10 minute, since::timestamptz), until)
 ),
 sampled as (
-    select asset, channel, sum(samples) as samples, min(minimum) < max(maximum) as moves, sum(live_seconds) as live_seconds
+    select
+        asset, channel, sum(samples) as samples, min(minimum) < max(maximum) as moves, sum(live_seconds) as live_seconds
     from parts
     group by all
 ),
 faults as (
     select
         asset, channel,
-        internal.seconds_within(min(begins_ns), max(ends_ns), epoch_ns(since::timestamptz), epoch_ns(until::timestamptz)) as expected_seconds,
+        internal.seconds_within(
+            min(begins_ns), max(ends_ns), epoch_ns(since::timestamptz), epoch_ns(until::timestamptz)
+        ) as expected_seconds,
         if(sum(if(fault is null, 0, damage)) > 0.25 * sum(damage), arg_max(fault, damage), null) as fault
     from days
     where internal.touches(date, since, until)
@@ -43,6 +46,7 @@ select
 from internal.channels
 left join internal.damage_sums(since, until) using (asset, channel)
 left join (
-    select *, internal.coverage(live_seconds, expected_seconds) as coverage from sampled join faults using (asset, channel)
+    select *, internal.coverage(live_seconds, expected_seconds) as coverage
+    from sampled join faults using (asset, channel)
 ) using (asset, channel)
 order by damage desc nulls last, asset, channel;

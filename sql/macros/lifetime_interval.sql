@@ -1,5 +1,6 @@
 -- One row for each asset and channel: the sampling error of lifetime_damage, by a circular block bootstrap of days.
--- It does not cover the variation between years, or any error of the gauge, the curve and the transfer to another asset.
+-- It does not cover the variation between years, or any error of the gauge, the curve and the
+-- transfer to another asset.
 -- Example: from lifetime_interval(level := 0.9, block_days := 14)
 create macro lifetime_interval(level := 0.9, block_days := 14) as table
 with cells as materialized (
@@ -73,7 +74,9 @@ records as (
     where position = 0 and size >= 4
 ),
 blocks as (
-    select asset, channel, resample, (hash(resample * 1000003 + done) % size::ubigint)::bigint as first, first + least(length, size - done) as last
+    select
+        asset, channel, resample, (hash(resample * 1000003 + done) % size::ubigint)::bigint as first,
+        first + least(length, size - done) as last
     from (select *, unnest(range(0, size, length)) as done from records), range(1000) as resamples(resample)
 ),
 resampled as (
@@ -96,7 +99,7 @@ ends as (
 sums as (
     select
         asset, channel, sum(measured_damage) as measured, sum(estimated_damage) as estimated_damage,
-        sum(total_seconds) / (365.25 * 86400) as covered_years
+        sum(total_seconds) / internal.year_seconds() as covered_years
     from cells
     group by all
 )

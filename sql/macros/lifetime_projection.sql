@@ -1,5 +1,7 @@
--- One row for each asset and channel: its damage over a design life, under the recorded conditions or under a given distribution of one condition.
--- Example: from lifetime_projection(25, condition := 'wind', bins := (select list(bin) from weibull_bins(8.5, 2, 2, 30) as bin))
+-- One row for each asset and channel: its damage over a design life, under the recorded conditions
+-- or under a given distribution of one condition.
+-- Example: from lifetime_projection(25, condition := 'wind', bins := (select list(bin) from
+-- weibull_bins(8.5, 2, 2, 30) as bin))
 create macro lifetime_projection(years, condition := null, bins := null, fill := 'largest') as table
 with shares as (
     from internal.condition_shares(condition, bins)
@@ -7,7 +9,7 @@ with shares as (
 sums as (
     select
         asset, channel,
-        sum(share * rate) * (365.25 * 86400) as damage_per_year,
+        sum(share * rate) * internal.year_seconds() as damage_per_year,
         coalesce(sum(share * rate) filter (is_filled) / nullif(sum(share * rate), 0), 0) as filled_share,
         sum(share) as probability
     from internal.with_rates('shares', fill)

@@ -1,12 +1,13 @@
 -- One row for each asset, channel and default bin of effective range: its cycles over a design life.
--- Example: from lifetime_spectrum(25, condition := 'wind', bins := (select list(bin) from weibull_bins(8.5, 2, 2, 30) as bin))
+-- Example: from lifetime_spectrum(25, condition := 'wind', bins := (select list(bin) from
+-- weibull_bins(8.5, 2, 2, 30) as bin))
 create macro lifetime_spectrum(years, condition := null, bins := null) as table
 with shares as (
     from internal.condition_shares(condition, bins)
 ),
 -- How often the design life repeats what the gauges have seen in a bin.
 repeats as (
-    select asset, channel, is_own, source as cell, sum(share) * (365.25 * 86400) as seconds
+    select asset, channel, is_own, source as cell, sum(share) * internal.year_seconds() as seconds
     from internal.with_rates('shares', 'largest')
     group by all
 ),

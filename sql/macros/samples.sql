@@ -3,5 +3,8 @@
 create macro samples(asset, channel, since, until, raw := false) as table
 select internal.from_ns(sample.time_ns) as time, sample.value as value, sample.time_ns as time_ns
 from (
-    select unnest(internal.read_samples(asset, channel, epoch_us(since::timestamptz), epoch_us(until::timestamptz), raw)) as sample
+    select
+        unnest(
+            internal.read_samples(asset, channel, epoch_us(since::timestamptz), epoch_us(until::timestamptz), raw)
+        ) as sample
 );

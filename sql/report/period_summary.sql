@@ -2,7 +2,7 @@
 select
     asset, channel, part.damage, part.cycles, part.max_range, part.coverage,
     if(part.status = 'ok', history.status, part.status) as status,
-    part.damage / nullif(part.live_seconds, 0) * 365.25 * 86400 as damage_per_year,
+    part.damage / nullif(part.live_seconds, 0) * internal.year_seconds() as damage_per_year,
     total_damage, estimated_damage, estimated_remaining_years,
     concat_ws(' ', case
         when part.status in ('ok', history.status) then null

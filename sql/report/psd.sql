@@ -1,6 +1,7 @@
 -- The spectrum of the day with the most variance. Of the lines that would share a pixel, the highest is kept.
 with spectra as (
-    from psd where asset in $assets and channel in $channels and date >= $first_day and date < $end_day and frequency > 0 and density > 0
+    from psd where asset in $assets and channel in $channels and date >= $first_day and date < $end_day
+        and frequency > 0 and density > 0
 ),
 variances as (
     select asset, channel, date, sum(density) * min(frequency) as variance from spectra group by all

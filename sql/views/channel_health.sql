@@ -20,7 +20,9 @@ calendar as (
 signs as (
     select
         asset, channel, date,
-        internal.seconds_within(begins, ends, epoch_ns(date::timestamp), epoch_ns((date + 1)::timestamp)) as expected_seconds,
+        internal.seconds_within(
+            begins, ends, epoch_ns(date::timestamp), epoch_ns((date + 1)::timestamp)
+        ) as expected_seconds,
         internal.coverage(live_seconds, expected_seconds) as coverage,
         coalesce(samples, 0) as good,
         -- A live signal touches each extreme a few times. One that is clipped stays there.

@@ -7,7 +7,9 @@ with gains as (
 swings as (
     select
         asset, gains.channel as stepping, gains.date, change, windows.channel, epoch_ns(time) as time_ns,
-        ln(m2 / samples) - avg(ln(m2 / samples)) over (partition by asset, gains.channel, gains.date, windows.channel) as swing
+        ln(m2 / samples) - avg(ln(m2 / samples)) over (
+            partition by asset, gains.channel, gains.date, windows.channel
+        ) as swing
     from gains
     join internal.windows as windows using (asset)
     where abs(windows.date - gains.date) <= 1 and m2 > 0 and isfinite(m2)
@@ -17,7 +19,12 @@ swings as (
 windows as (
     select
         asset, stepping as channel, date, change, time_ns,
-        sum(sign(change) * (max(if(swings.channel = stepping, swing, null)) - coalesce(median(if(swings.channel = stepping, null, swing)), 0)))
+        sum(
+            sign(change) * (
+                max(if(swings.channel = stepping, swing, null))
+                - coalesce(median(if(swings.channel = stepping, null, swing)), 0)
+            )
+        )
             over (partition by asset, stepping, date order by time_ns desc) as fit
     from swings
     group by asset, stepping, date, change, time_ns
@@ -26,7 +33,8 @@ windows as (
 steps as (
     select asset, channel, 'zero' as kind, time_ns, -shift as shift, null::double as gain from internal.zero_steps
     union all
-    select asset, channel, 'gain', arg_max(time_ns, fit), null, exp(-change) from windows group by asset, channel, date, change
+    select asset, channel, 'gain', arg_max(time_ns, fit), null, exp(-change) from windows
+    group by asset, channel, date, change
 )
 
 select

@@ -10,7 +10,7 @@ with cracks as (
         figures['safety_factor'] as safety_factor,
         case when failure_ns is not null then 0 when known then passes_to_critical * live_years end
             as years_to_critical,
-        least(live_years, (failure_ns - epoch_ns(first_time)) / 1e9 / (365.25 * 86400))
+        least(live_years, (failure_ns - epoch_ns(first_time)) / 1e9 / internal.year_seconds())
             + years_to_critical as growth_years
     from internal.model_results
     where model = 'crack'

@@ -15,6 +15,6 @@ select
     asset, channel,
     map(names, lows) as low, map(names, highs) as high, map(state_channels, labels) as state,
     total_seconds as seconds, live_seconds, measured_damage, estimated_damage,
-    rate * (365.25 * 86400) as damage_per_year, is_filled
+    rate * internal.year_seconds() as damage_per_year, is_filled
 from cells
 order by asset, channel, labels, numbers;

@@ -1,11 +1,16 @@
--- One row for each asset in service that has a curve or an estimate: which place to inspect and by when, with the basis of the estimate and any warnings.
+-- One row for each asset in service that has a curve or an estimate: which place to inspect and by
+-- when, with the basis of the estimate and any warnings.
 create view inspection_plan as
 -- A place that cannot be trusted may be worse than the one that is due first.
 with ranked as (
     select
         *,
-        row_number() over (partition by asset order by due_date nulls last, estimated_damage / limits.max_damage desc nulls last, place) as rank,
-        arg_min(if(status = 'ok', null, {'status': status, 'message': concat(channel, ': ', message)}), place) over (partition by asset) as other
+        row_number() over (
+            partition by asset order by due_date nulls last, estimated_damage / limits.max_damage desc nulls last, place
+        ) as rank,
+        arg_min(
+            if(status = 'ok', null, {'status': status, 'message': concat(channel, ': ', message)}), place
+        ) over (partition by asset) as other
     from internal.due_dates
 )
 select

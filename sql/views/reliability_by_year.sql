@@ -12,7 +12,9 @@ years as (
     select
         place, asset, channel, detail, places.ends_ns, age, status,
         places.reliability.target_annual_beta as target_annual_beta,
-        coalesce(nullif(greatest(0, places.ends_ns / 1e9 - in_service_ns / 1e9), 0) / 31557600, age_years) as served,
+        coalesce(
+            nullif(greatest(0, places.ends_ns / 1e9 - in_service_ns / 1e9), 0) / internal.year_seconds(), age_years
+        ) as served,
         unnest(range(1, ceil(served)::bigint + 61)) as year
     from internal.places as places
     join internal.reliability_cases using (place)

@@ -2,7 +2,8 @@
 create view source_history as
 with receipts as (
     select internal.asset_of(filename) as asset, unnest(from_json(content, '[{
-        "name": "varchar", "path": "varchar", "is_withdrawn": "boolean", "ingested_ns": "bigint", "withdrawn_ns": "bigint",
+        "name": "varchar", "path": "varchar", "is_withdrawn": "boolean", "ingested_ns": "bigint",
+        "withdrawn_ns": "bigint",
         "groups": "map(varchar, struct(first_time bigint, last_time bigint))"
     }]')) as receipt
     from internal.receipt_files
@@ -27,7 +28,9 @@ counted as (
     from (select run_us, unnest(sources) as entry from internal.history)
 )
 
-select asset, path, internal.from_ns(first_ns) as first_time, internal.from_ns(last_ns) as last_time, added_time, removed_time
+select
+    asset, path, internal.from_ns(first_ns) as first_time, internal.from_ns(last_ns) as last_time, added_time,
+    removed_time
 from (from ingested union all from counted)
 where first_ns is not null
 order by asset, first_time, path, added_time;

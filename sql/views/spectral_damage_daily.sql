@@ -22,7 +22,7 @@ with days as (
         tovo_benasciutti * recorded_seconds as tovo_benasciutti_damage,
         narrow_band * recorded_seconds as narrow_band_damage,
         damage as rainflow_damage,
-        dirlik * 365.25 * 86400 as dirlik_per_year,
+        dirlik * internal.year_seconds() as dirlik_per_year,
         if(m0 > 0, least(seconds / recorded_seconds, 1), 0) as psd_share,
         recorded_seconds, m0, m1, m2, m4, crossing_rate, peak_rate,
         alpha2 as irregularity,

@@ -47,7 +47,7 @@ select
     tovo_benasciutti * live_seconds / known_seconds as tovo_benasciutti_damage,
     narrow_band * live_seconds / known_seconds as narrow_band_damage,
     damage as rainflow_damage,
-    dirlik / known_seconds * 365.25 * 86400 as dirlik_per_year,
+    dirlik / known_seconds * internal.year_seconds() as dirlik_per_year,
     psd_share, days_without_psd, recorded_seconds,
     sqrt(mean_m2 / mean_m0) as crossing_rate,
     sqrt(mean_m4 / mean_m2) as peak_rate,

@@ -1,4 +1,5 @@
--- One row for each channel with [channels.strain_life] and each UTC day, with the local-strain damage that the day added.
+-- One row for each channel with [channels.strain_life] and each UTC day, with the local-strain
+-- damage that the day added.
 create view strain_life_daily as
 with added as (
     select
