@@ -27,6 +27,7 @@ docs: $(VENV)/.docs  ## Write docs/reference/, build the manual into site/ and r
 
 bench: $(VENV)/.bench  ## Run these on an idle machine
 	$(BIN)/python benchmarks/counting.py
+	$(BIN)/python benchmarks/many_histories.py
 	$(BIN)/python benchmarks/pipeline.py
 	$(BIN)/python benchmarks/startup.py
 
