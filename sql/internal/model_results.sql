@@ -10,6 +10,8 @@ asked as (
         asset, channel, moves, first_time, unnest(models) as model,
         nullif(live_seconds, 0) / internal.year_seconds() as live_years,
         filled_seconds / internal.year_seconds() as filled_years,
+        (live_seconds + unrecorded_seconds) / internal.year_seconds() as span_years,
+        (after_seconds + if(has_prior_damage, 0, before_seconds)) / internal.year_seconds() as beyond_years,
         status as load_status, load_warnings
     from internal.load_status
 )

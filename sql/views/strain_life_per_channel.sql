@@ -13,6 +13,7 @@ select
     failure_time,
     figures['loops'] as loops, figures['max_stress'] as max_stress, figures['max_strain'] as max_strain,
     message,
-    damage * (1 + coalesce(filled_years / live_years, 0)) as estimated_damage
+    damage * (1 + coalesce(filled_years / live_years, 0))
+        * (1 + coalesce(beyond_years / nullif(span_years, 0), 0)) as estimated_damage
 from results
 order by damage desc nulls last, asset, channel;

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
-from fleet import DAY, MINUTE, START, Fleet, clock, section
+from fleet import DAY, MAN_TEN, MINUTE, START, Fleet, clock, section
 from rainlake import Assessment, RainlakeError, Reliability, rainflow
 from rainlake.query.catalogue_file import refresh_catalogue
 
@@ -166,3 +166,11 @@ def test_no_uncertainty_has_a_default(fleet):
         match=r"a/x: reliability.*the uncertainties have no defaults. Give stress_cov",
     ):
         fleet.run('[[channels]]\nmatch = "*"\n' + section("reliability", {"miner_cov": 0.3}))
+
+
+def test_strain_life_includes_the_time_in_service_before_the_record(fleet):
+    fleet.put_days(TIMES, x=5 * X)
+    model = '[[channels]]\nmatch = "*"\n' + section("strain_life", MAN_TEN)
+    fleet.run(f"{model}[[assets]]\nin_service = 2025-12-28\n")
+    found = fleet.one("from strain_life_per_channel")
+    assert found["estimated_damage"] == pytest.approx(3 * found["damage"]) and found["damage"] > 0
