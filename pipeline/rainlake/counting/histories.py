@@ -85,7 +85,7 @@ def _from_frame(keys: pl.DataFrame, frame: pl.DataFrame, value: str | None) -> H
     rows = "rows of " + " ".join(keys.columns)  # a name that no key has
     groups = keys.with_row_index(rows).group_by(keys.columns, maintain_order=True).agg(rows)
     sizes = groups[rows].list.len().to_numpy().astype(np.int64)
-    ordered = samples.gather(groups[rows].explode())
+    ordered = samples.gather(groups[rows].explode(empty_as_null=False))
     return Histories(as_samples(ordered.to_numpy()), np.r_[0, sizes.cumsum()], groups.drop(rows))
 
 

@@ -21,7 +21,8 @@ MAX_FOOTER_LINES = 50
 
 def lines_of(chunk: Chunk) -> pl.DataFrame:
     """The columns line and text."""
-    text = pl.Series("text", [chunk.data.decode().removesuffix("\n")]).str.split("\n").explode()
+    whole = pl.Series("text", [chunk.data.decode().removesuffix("\n")])
+    text = whole.str.split("\n").explode(empty_as_null=False)
     return text.to_frame().with_row_index("line", chunk.line)
 
 
