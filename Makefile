@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST ?= build/oldest
 
-.PHONY: demo test test-thorough lint docs bench
+.PHONY: demo test test-thorough test-oldest lint docs bench
 
 demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its inspection plan
 	@PATH="$(abspath $(BIN)):$$PATH" rainlake demo
@@ -13,6 +14,11 @@ test: $(VENV)/.test
 
 test-thorough:  ## The same tests, with more random lakes
 	RAINLAKE_THOROUGH_TESTS=1 $(MAKE) test
+
+test-oldest:  ## The same tests, with each dependency at its lower bound in pyproject.toml
+	@mkdir -p $(OLDEST)
+	grep -o '"[A-Za-z][^"]*>=[^",]*' pyproject.toml | sed 's/"//; s/\[.*\]//; s/>=/==/' > $(OLDEST)/pins.txt
+	$(MAKE) test VENV=$(OLDEST) PIP_FLAGS="--constraint $(OLDEST)/pins.txt"
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -33,7 +39,7 @@ bench: $(VENV)/.bench  ## Run these on an idle machine
 
 # Each marker stands for the install of one extra.
 $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[$*]"
 	@touch $@
 
 $(BIN)/python:

@@ -189,7 +189,8 @@ def test_slow_cycles_labels_slow_conditions_and_turbulence(fleet, tmp_path):
         (3600, False),
         (3600, True),
     ]
-    assert cells["low"][0] == {"wind": 10, "wind turbulence": 0.08}
+    low = fleet.lake.sql("select map_entries(low) from damage_by_condition").item(0, 0)
+    assert low.struct.unnest().rows() == [("wind", 10), ("wind turbulence", 0.08)]
     assert captured.select("low", "turbulence_low", "windows").rows() == [(10, 0.1, 4)]
 
 
