@@ -124,7 +124,8 @@ def _empty_tables(lake: Store, stock: Stock, manifest: Manifest) -> list[Entry]:
     entries = [each for each in manifest.entries if each.asset is None and each.table != CONFIG]
     stamps = stock.stored | {paths.CYCLE_SCHEMA: lake.stamp(paths.CYCLE_SCHEMA) or "0:"}
     whole = all(size_of(stamps.get(each.path, "0:")) == each.size for each in entries)
-    if whole and manifest.digest(BUILD) == build_digest():
+    # They have no checksum, so a run that verifies writes them again.
+    if whole and not stock.verified and manifest.digest(BUILD) == build_digest():
         return entries
     from rainlake.lake import schemas
     from rainlake.lake.tables import write_table

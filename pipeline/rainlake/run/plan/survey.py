@@ -43,6 +43,8 @@ class Stock:
     """Each ledger's file, by which a run sees whether it has anything to write."""
     damaged: list[str] = field(default_factory=list)
     """The published tables among the lost results."""
+    verified: bool = False
+    """Whether the content of the files was checked, and not only their stamps."""
 
 
 @dataclass
@@ -54,7 +56,8 @@ class Survey:
 
 def take_stock(lake: Store, *, verify: bool = False) -> Stock:
     folders = paths.LEDGERS, paths.CYCLES, paths.ROLLUPS, paths.STATE, format_1.RESIDUES
-    stock = Stock({path: stamp for folder in folders for path, stamp in lake.list(folder).items()})
+    stored = {path: stamp for folder in folders for path, stamp in lake.list(folder).items()}
+    stock = Stock(stored, verified=verify)
     for asset in ledger_assets(stock.stored):
         if not (ledger := parse_ledger(head := lake.read(paths.ledger(asset)) or b"")):
             log.warning("%s is damaged, so the asset is counted again.", paths.ledger(asset))
