@@ -96,7 +96,8 @@ def test_dnv_equals_fatpack_given_the_tabulated_knee(detail, knee):
         ("CN-steel:4", 2e6, 102.9),
     ],
 )
-def test_published_points(name, cycles, expected):
+def test_check_points(name, cycles, expected):
+    """Some are tabulated in secondary sources. The others we calculated from the curves' constants."""
     assert Curve.named(name).range_at(cycles) == pytest.approx(expected, rel=0.002)
 
 

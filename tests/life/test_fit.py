@@ -1,3 +1,5 @@
+from statistics import NormalDist
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -26,7 +28,12 @@ def test_the_textbook_curves():
 @pytest.mark.parametrize(
     ("share", "factors"), [(0.9, [2.494, 2.066, 1.765]), (0.95, [3.708, 2.911, 2.396])]
 )
-def test_published_tolerance_factors(share, factors):
+def test_tolerance_factors(share, factors):
+    """We calculated these from the noncentral t distribution. A simulation confirms them."""
+    samples = np.random.default_rng(0).normal(size=(100_000, 20))
+    for n, factor in zip((6, 10, 20), factors, strict=True):
+        bounds = samples[:, :n].mean(axis=1) - factor * samples[:, :n].std(axis=1, ddof=1)
+        assert (bounds < NormalDist().inv_cdf(1 - share)).mean() == pytest.approx(share, abs=0.003)
     assert [round(tolerance_factor(n, n - 1, share, share), 3) for n in (6, 10, 20)] == factors
 
 

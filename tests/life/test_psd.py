@@ -1,3 +1,4 @@
+import FLife
 import numpy as np
 import pytest
 from scipy import signal
@@ -83,13 +84,12 @@ def test_dirlik_is_near_rainflow_on_a_gaussian_signal():
 
 @pytest.mark.parametrize("m", [3.0, 7.5])
 def test_against_flife(m):
-    flife = pytest.importorskip("FLife")
     hertz = np.linspace(0, 100, 20_001)
     power = 9 * np.exp(-((hertz - 10) ** 2) / 8) + np.exp(-((hertz - 60) ** 2) / 50)
-    data = flife.SpectralData(input={"PSD": power, "f": hertz})
+    data = FLife.SpectralData(input={"PSD": power, "f": hertz})
     peers = {"narrow_band": "Narrowband", "dirlik": "Dirlik", "tovo_benasciutti": "TovoBenasciutti"}
     for method, peer in peers.items():
-        life = getattr(flife, peer)(data).get_life(C=1e12 / 2**m, k=m)  # its C is for amplitudes
+        life = getattr(FLife, peer)(data).get_life(C=1e12 / 2**m, k=m)  # its C is for amplitudes
         found = Psd(hertz, power).damage(Curve(m=m, log_c=12.0), seconds=life, method=method)
         assert found == pytest.approx(1, rel=1e-5)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from pylife.materiallaws.notch_approximation_law import ExtendedNeuber
 from pytest import approx
 from scipy.optimize import brentq
 
@@ -175,8 +176,7 @@ def test_kf_takes_the_place_of_kt():
 
 
 def test_against_pylife():
-    laws = pytest.importorskip("pylife.materiallaws.notch_approximation_law")
-    law, loads = laws.ExtendedNeuber(*STEELS["Man-Ten"][:3], K_p=2.5), np.linspace(50, 1200, 9)
+    law, loads = ExtendedNeuber(*STEELS["Man-Ten"][:3], K_p=2.5), np.linspace(50, 1200, 9)
     stress = law.stress(loads, rtol=1e-10, tol=1e-10)
     path = steel(kp=2.5).path(loads)
     assert path["stress"].to_numpy() == approx(stress)
@@ -207,7 +207,7 @@ def test_keyhole_at_constant_amplitude():
     assert model.cyclic_k == approx(
         model.sigma_f / model.epsilon_f ** (model.b / model.c), abs=0.005
     )
-    assert model.cycles_to_failure(amplitude) == approx(203_696, abs=1)
+    assert model.cycles_to_failure(amplitude) == approx(203_696, abs=1)  # our own figure
     # The published calculation lies within the rounding of the stress for each kN.
     assert model.cycles_to_failure(amplitude) < 211e3 < model.cycles_to_failure(13.3 * 11.15)
 

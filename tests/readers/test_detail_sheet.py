@@ -1,4 +1,5 @@
 import pytest
+import xlsxwriter
 
 from rainlake import Assessment
 from rainlake.errors import DataError
@@ -53,8 +54,6 @@ def test_no_factor_is_lost(tmp_path, header, cells, message):
 
 
 def test_a_workbook_with_merged_cells_and_failed_formulas(tmp_path):
-    pytest.importorskip("fastexcel")
-    xlsxwriter = pytest.importorskip("xlsxwriter")
     with xlsxwriter.Workbook(file := tmp_path / "d.xlsx") as book:
         for name in "good", "bad":
             sheet = book.add_worksheet(name)
