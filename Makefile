@@ -9,10 +9,11 @@ demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its inspection p
 	@PATH="$(abspath $(BIN)):$$PATH" rainlake demo
 	@echo "To have the rainlake command in this shell: . $(BIN)/activate"
 
+# Without cached bytecode, each process that a test starts would compile the package again.
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-test-thorough:  ## The same tests, with more random lakes
+test-thorough:  ## The same tests, with more random lakes, every crash step and every view
 	RAINLAKE_THOROUGH_TESTS=1 $(MAKE) test
 
 test-oldest:  ## The same tests, with each dependency at its lower bound in pyproject.toml

@@ -1,3 +1,5 @@
+import fcntl
+import gc
 import logging
 import os
 import re
@@ -11,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
-from fleet import Fleet
+from fleet import THOROUGH, Fleet, examples, kept_session
 from rainlake import Lake
 from rainlake.cli import dispatch
 from rainlake.demo.fleet import CONFIG, make_fleet
@@ -19,17 +21,37 @@ from rainlake.query.catalogue_file import refresh_catalogue
 from rainlake.storage.store import open_store
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=HealthCheck,
+    max_examples=examples(160),
 )
 settings.load_profile("seeded")
 
 
 def pytest_configure():
-    """Tests write many small files, which is faster in memory where there is room."""
+    gc.set_threshold(50_000)  # imports and compiling make many objects, and little garbage
+    # Tests write many small files, which is faster in memory where there is room.
     memory = "/dev/shm"
     has_room = os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 4 * 2**30
     if has_room and "TMPDIR" not in os.environ:
         os.environ["TMPDIR"] = tempfile.tempdir = memory
+
+
+def pytest_collection_modifyitems(config, items):
+    if not THOROUGH:
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("thorough")])
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
+    gc.freeze()  # the collector need not search the imported libraries again and again
+
+
+@pytest.fixture(scope="session")
+def shared_folder(tmp_path_factory):
+    """One folder for all processes of a test run."""
+    folder = tmp_path_factory.getbasetemp()
+    return folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
 
 
 @pytest.fixture(scope="session")
@@ -66,10 +88,15 @@ def cli(tmp_path, monkeypatch, capsys):
 
 
 @pytest.fixture(scope="session")
-def demo_lake(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo") / "data_lake"
-    make_fleet(open_store(folder))
-    Lake(folder, config=CONFIG).run()
+def demo_lake(shared_folder):
+    """The first process that needs it makes it. No test may change it."""
+    folder, done = shared_folder / "demo/data_lake", shared_folder / "demo.done"
+    with (shared_folder / "demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not done.exists():
+            make_fleet(open_store(folder))
+            Lake(folder, config=CONFIG).run()
+            done.touch()
     return Lake(folder)
 
 
@@ -89,12 +116,10 @@ def catalogue(monkeypatch):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _short_cuts(tmp_path_factory):
+def _short_cuts(shared_folder):
     """For the whole session, so that they hold in fixtures of every scope."""
-    folder = tmp_path_factory.getbasetemp()
-    shared = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(shared / "cache"))
+        patch.setenv("XDG_CACHE_HOME", str(shared_folder / "cache"))
         patch.setattr("rainlake.run.job.refresh_catalogue", lambda *_: None)
         # Only a client of the catalogue needs a run to wait until its state is valid.
         hasty = SimpleNamespace(time_ns=time.time_ns, sleep=lambda _: None)
@@ -102,3 +127,4 @@ def _short_cuts(tmp_path_factory):
         # No test cuts the power, and a run syncs hundreds of files.
         patch.setattr("os.fsync", lambda _: None)
         yield
+    kept_session.close()

@@ -5,6 +5,7 @@ import json
 import math
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache
 
@@ -13,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from fleet import Fleet
+from fleet import THOROUGH, Fleet
 from rainlake.lake.ledger_file import parse_ledger
 from rainlake.storage.store import LocalStore
 
@@ -63,13 +64,23 @@ def assert_nothing_twice(fleet):
     assert len(ends) == len(set(ends))
 
 
+def while_running(job):
+    """Starts a job on another thread, and yields until it has ended, at least once."""
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(job)
+        yield
+        while not running.done():
+            yield
+        running.result()
+
+
 def crash_at_every_step(
     fleet, job, finish=lambda fleet: fleet.run(), meanwhile=lambda fleet: None, every=1
 ):
     """After each crash the lake shows its old or its new state, and `finish` gives the new one.
 
-    Of steps in a row that do the same in one folder, the first is tried, and then one in `every`.
-    Returns the number of crashes.
+    A thorough run tries every step. Otherwise, `every` thins them out, but each kind of step is
+    tried in each folder. Returns the number of steps.
     """
 
     def copy(name):
@@ -97,7 +108,8 @@ def crash_at_every_step(
 
     run(clean := copy("clean"))
     states, wanted = (published(fleet), published(clean)), results(clean)
-    chosen = [n for n in range(len(steps)) if n % every == 0 or steps[n] != steps[n - 1]]
+    total = len(steps)
+    chosen = [n for n in range(total) if THOROUGH or n % every == 0 or steps[n] not in steps[:n]]
     for step in chosen:
         left[0], crashed = step, copy("crashed")
         with suppress(OSError):  # a slow moment may have cost the clean job a second try
@@ -109,4 +121,4 @@ def crash_at_every_step(
         assert results(crashed) == wanted, step
         assert not ledger_of(crashed).problems
         shutil.rmtree(crashed.folder)
-    return len(chosen)
+    return total

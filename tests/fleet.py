@@ -3,14 +3,16 @@
 import itertools
 import json
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 import reference
-from rainlake import Lake
+from rainlake import Lake, RainlakeError
 from rainlake.lake.manifest import Manifest
 from rainlake.query.library import rollup_names
 from rainlake.query.session import Session
@@ -46,9 +48,56 @@ MAN_TEN = {
 CRACK = {"c": 1e-11, "m": 3.0, "initial_size": 0.001, "geometry_factor": 1.12, "toughness": 60.0}
 
 THOROUGH = bool(os.environ.get("RAINLAKE_THOROUGH_TESTS"))
-"""Whether the slow property tests draw many random lakes, as in `make test-thorough`."""
+"""Whether slow tests try all their variants, as in `make test-thorough`, or a sample of them."""
 
 _ticks = itertools.count(1)
+
+
+def sample(variants, every, first=0):
+    """One variant in `every`, or all of them in a thorough run."""
+    return list(variants) if THOROUGH else list(variants)[first::every]
+
+
+def examples(thorough):
+    """The number of random cases for a test that tries this many in a thorough run."""
+    return thorough if THOROUGH else thorough // 4
+
+
+class _KeptSession:
+    """The session of the lake that was queried last, for as long as none of its files changes."""
+
+    def __init__(self):
+        self._state, self._open = None, ExitStack()
+
+    def of(self, lake):
+        folder = lake._store.url
+        files = (os.path.join(at, name) for at, _, names in os.walk(folder) for name in names)
+        state = folder, {file: os.stat(file).st_ctime_ns for file in files}
+        if state != self._state:
+            self.close()
+            self._session = self._open.enter_context(Session(open_sources(lake._store)))
+            self._state = state
+        return self._session
+
+    def close(self):
+        self._state = None
+        self._open.close()
+
+
+kept_session = _KeptSession()
+
+
+def ask(lake, query, parameters=None):
+    """As `lake.sql`, but the views that one query has computed serve the next ones too.
+
+    A test of warnings, or of queries during a run, must use `lake.sql` itself.
+    """
+    if not THOROUGH:
+        try:
+            return kept_session.of(lake).execute(query, parameters).pl()
+        except (duckdb.Error, RainlakeError):
+            kept_session.close()  # and `lake.sql` explains the error
+    return lake.sql(query, parameters)
 
 
 def section(name, keys):
@@ -104,21 +153,22 @@ class Fleet:
     def run(self, config=None, **options):
         return (self.lake if config is None else self.configured(config)).run(**options)
 
+    def sql(self, query, *parameters):
+        return ask(self.lake, query, parameters or None)
+
     def rows(self, query, *parameters):
-        return self.lake.sql(query, parameters or None).rows()
+        return self.sql(query, *parameters).rows()
 
     def one(self, query, *parameters):
-        return self.lake.sql(query, parameters or None).row(named=True)
+        return self.sql(query, *parameters).row(named=True)
 
     def answers(self, queries):
-        """The table of each query. They share a connection, and the views that it has made."""
-        with Session(open_sources(self.lake._store)) as session:
-            return [session.execute(query).pl() for query in queries]
+        return [self.sql(query) for query in queries]
 
     def cycles(self, channel="x", asset="a"):
         columns = "start_ns, end_ns, from_value, to_value, count"
         query = f"select {columns} from cycles where asset = ? and channel = ?"
-        return sorted(self.rows(query, asset, channel))
+        return sorted(self.lake.sql(query, [asset, channel]).rows())
 
     def stamps(self, *folders):
         files = [f for folder in folders or [""] for f in (self.path / folder).rglob("[!.]*")]
@@ -185,10 +235,10 @@ def assert_same_answers(found, wanted, queries):
                 raise
 
 
-def assert_rollups_hold(lake, queries=ROLLED_UP):
+def assert_rollups_hold(lake, queries=None):
     """What comes from the roll-ups is what a scan of the cycles gives."""
     state = lake._store, Manifest.read(lake._store)
-    assert_same_answers(Published(*state), WithoutRollUps(*state), queries)
+    assert_same_answers(Published(*state), WithoutRollUps(*state), queries or sample(ROLLED_UP, 2))
 
 
 def assert_same_lakes(found, wanted):

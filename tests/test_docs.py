@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from fleet import SECOND, clock, noise
+from fleet import SECOND, ask, clock, noise
 from rainlake import Crack, Curve, StrainLife
 from rainlake.config.conditions import Condition
 from rainlake.config.limits import Limits
@@ -71,7 +71,7 @@ def test_python_examples(page, checkout, tmp_path, monkeypatch, demo_lake):
 @pages_with("sql")
 def test_sql_examples(page, demo_lake):
     for query in blocks(page, "sql"):
-        assert len(demo_lake.sql(query)), query
+        assert len(ask(demo_lake, query)), query
 
 
 @pages_with("sh", but=TUTORIAL)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import reference
+from fleet import examples
 from rainlake import Assessment, Curve, RainlakeError, rainflow, rainflow_each
 
 WELD = Assessment(curve=Curve(m=3.0, log_c=12.0))
@@ -20,7 +21,7 @@ def _small_parts(monkeypatch):
     monkeypatch.setattr("rainlake.counting.many._SMALLEST_PART", 10)
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(
     st.lists(st.lists(SAMPLE, max_size=90), max_size=6),
     st.sampled_from(["half", "repeat", "full", "discard"]),

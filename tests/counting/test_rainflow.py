@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import rainlake
 import reference
+from fleet import sample
 from rainlake import RainflowCounter, RainlakeError, rainflow
 from reference import rows, totals
 
@@ -132,7 +133,7 @@ def test_infinity_is_missing_and_reported(at, bad):
 def test_a_cut_at_any_position_changes_nothing(residue):
     for x in histories(200):
         whole = rows(rainflow(x, residue=residue))
-        for cut in range(len(x) + 1):
+        for cut in sample(range(len(x) + 1), 4, TREATMENTS.index(residue)):
             assert rows(in_chunks([x[:cut], x[cut:]], residue=residue)) == whole
 
 

@@ -1,11 +1,12 @@
 """No order of ingest, correction, replacement, archiving and restoring counts twice or hides."""
 
+import itertools
 import shutil
 
 import numpy as np
 import pytest
 
-from fleet import DAY, HOUR, MINUTE, START, WELD, clock, expected_cycles, noise
+from fleet import DAY, HOUR, MINUTE, START, WELD, clock, expected_cycles, noise, sample
 from logged_site import Site
 from rainlake import RainlakeError
 
@@ -123,8 +124,10 @@ def test_a_change_can_apply_from_a_day_on(site):
         site.run(WELD + "since = 2026-02-08")
 
 
-@pytest.mark.parametrize("day", ["2099-01-01", "1970-01-01", "2016-01-01"])
-@pytest.mark.parametrize("arrives_first", [False, True])
+@pytest.mark.parametrize(
+    ("arrives_first", "day"),
+    sample(itertools.product([False, True], ["2099-01-01", "1970-01-01", "2016-01-01"]), 2),
+)
 def test_a_row_with_a_wrong_clock_is_held_out(site, day, arrives_first):
     stray, times, x = np.array([day], "M8[ns]").view(int), clock(99, MINUTE), noise(99)
     if arrives_first:
@@ -212,6 +215,6 @@ def play(site, seed, steps):
     assert run(), (story, site.rows("from problems"))
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", sample(range(10), 5))
 def test_random_histories_count_what_the_model_says(site, seed):
     play(site, seed, steps=40)

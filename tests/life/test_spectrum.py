@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet import HOUR, WELD, clock, noise
+from fleet import HOUR, WELD, clock, examples, noise
 from rainlake import RainlakeError, rainflow
 from rainlake.life.editing.spectrum import Spectrum
 from rainlake.life.stress.assessment import Assessment
@@ -28,7 +28,7 @@ def tally(cycles):
 
 
 @RESIDUES
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(histories, st.integers(0, 8), st.sampled_from(["bridge", "split"]))
 def test_the_sequence_counts_to_exactly_the_kept_cycles(residue, x, below, missing):
     edited = Spectrum(x, residue=residue, missing=missing).truncate(below)

@@ -9,6 +9,7 @@ import rainlake
 from fleet import (
     DAY,
     HOUR,
+    ROLLED_UP,
     SECOND,
     START,
     WELD,
@@ -60,12 +61,12 @@ def cases(tmp_path_factory):
     fleet = Fleet(tmp_path_factory.mktemp("cases"))
     fleet.put_days(clock(len(X), HOUR // 4), **dict.fromkeys(map(str, CASES), X))
     fleet.run(CONFIG)
-    return fleet.lake
+    return fleet
 
 
-def by_case(lake, query):
+def by_case(fleet, query):
     config = Config(CONFIG)
-    tables = lake.sql(query).partition_by("channel", as_dict=True)
+    tables = fleet.sql(query).partition_by("channel", as_dict=True)
     assert len(tables) == len(CASES)
     return [(config.channel("a", name).assessment, table) for (name,), table in tables.items()]
 
@@ -83,7 +84,7 @@ def test_sql_equals_numpy_for_every_curve_and_rule(cases):
         wanted = assessment.table(rainflow(X))
         assert 0 < wanted["damage"].sum() < np.inf
         np.testing.assert_allclose(table.select(columns), wanted.select(columns), rtol=1e-9)
-    assert_rollups_hold(cases)
+    assert_rollups_hold(cases.lake, ROLLED_UP)
 
 
 def test_checks_and_blocks_equal_numpy(cases):
@@ -121,7 +122,7 @@ def test_damage_by_window_range_and_event(fleet):
         ]
         assert [row[2] for row in rows] == pytest.approx(shares)
         assert sum(shares) == pytest.approx(1)
-    events = fleet.lake.sql("from damaging_events(3)")
+    events = fleet.sql("from damaging_events(3)")
     assert (1e12 * events["damage"]).to_list() == pytest.approx(1e12 * np.sort(damage)[:-4:-1])
     assert events["end_time"].dt.epoch("ns")[0] == ends[damage.argmax()]
 
@@ -164,7 +165,7 @@ def test_checks_and_static_failure_see_the_extremes(fleet):
     signals = dict.fromkeys(rules, history) | {"split": rezeroed, "dead": np.full(10, 400.0)}
     fleet.put_days(clock(10, 4 * HOUR), **signals)
     fleet.run(config)
-    table = fleet.lake.sql("from strength_checks").select("channel", "applied", "passes", "status")
+    table = fleet.sql("from strength_checks").select("channel", "applied", "passes", "status")
     checks = table.rows_by_key("channel")
     failed = (300, False, "ok")
     assert checks["discard"] == checks["gate"] == checks["split"] == [failed] * 3
@@ -185,7 +186,7 @@ def test_loads_by_window_and_over_a_lifetime(fleet):
     x = np.tile([0.0, 10], 3600) * (1 + windy)
     fleet.put_days(clock(7200, SECOND // 2, START - 1200 * SECOND), x=x, wind=5.0 + 10 * windy)
     fleet.run(WELD + "design_life_years = 20")
-    table = fleet.lake.sql("from equivalent_load_by_window(4) where channel = 'x'")
+    table = fleet.sql("from equivalent_load_by_window(4) where channel = 'x'")
     assert table["equivalent_load"].to_list() == pytest.approx([10] * 4 + [20] * 2, rel=1e-3)
     assert table["std"].to_list() == [5] * 4 + [10] * 2
     hour = fleet.one(
@@ -204,7 +205,7 @@ def test_loads_by_window_and_over_a_lifetime(fleet):
     lifetime = (0.6 * 1e3 + 0.2 * 8e3) / 1e12 * 630_720_000 * 365.25 / 365
     assert row["design_life_damage"] == pytest.approx(lifetime, rel=1e-3)
 
-    weights = fleet.lake.sql("from weibull_bins(8.5, 2.1, 2, 25)")["probability"].to_list()
+    weights = fleet.sql("from weibull_bins(8.5, 2.1, 2, 25)")["probability"].to_list()
     assert weights == pytest.approx(
         rainlake.weibull_weights([*range(0, 25, 2), 25], mean=8.5, shape=2.1)
     )

@@ -54,7 +54,7 @@ def appended(tmp_path_factory):
     for start, stop in (0, 900), (1500, 3000), (900, 1500), (3000, 3507), (3507, None):
         fleet.put(start, TIMES[start:stop], **{n: each[start:stop] for n, each in GAUGES.items()})
         fleet.run(CURVE + RING + "max_damage = 1e-6\n" + OTHERS)
-    fleet.table = fleet.lake.sql("from damage_by_direction")
+    fleet.table = fleet.sql("from damage_by_direction")
     return fleet
 
 

@@ -56,7 +56,7 @@ def site(tmp_path_factory):
                 "gauge", times, asset, x=np.where(is_lost, np.nan, x) if asset == "part" else x
             )
     fleet.run(CONFIG)
-    windows = fleet.lake.sql("from equivalent_load_by_window(3) where channel = 'x'")
+    windows = fleet.sql("from equivalent_load_by_window(3) where channel = 'x'")
     fleet.damage = {}
     for (asset,), rows in windows.group_by("asset"):
         fleet.damage[asset] = damage = np.full(WINDOWS, np.nan)
@@ -147,7 +147,7 @@ def test_projection_spectrum_and_validation(site):
 
 
 def test_the_interval_is_that_of_resampled_days(site):
-    found = by_asset(site.lake.sql("from lifetime_interval(block_days := 1)"))
+    found = by_asset(site.sql("from lifetime_interval(block_days := 1)"))
     whole, bins = found["whole"], site.bins["whole"]
     assert (
         whole["sampling_low"] == whole["sampling_high"] == pytest.approx(whole["estimated_damage"])

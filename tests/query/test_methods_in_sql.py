@@ -55,7 +55,7 @@ def site(tmp_path_factory):
 
 
 def by_channel(site, source):
-    table = site.lake.sql(f"from {source} where asset = 'a'")
+    table = site.sql(f"from {source} where asset = 'a'")
     for name, (x, options) in CHANNELS.items():
         yield table.filter(channel=name).drop("asset", "channel"), x, options
 

@@ -4,50 +4,57 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
 import time
+from functools import partial
+from itertools import pairwise
 
 import duckdb
 import pytest
 
-from fleet import HOUR, WELD, Fleet, clock, expected_cycles, noise
+from faults import while_running
+from fleet import HOUR, THOROUGH, WELD, Fleet, clock, expected_cycles, noise
 from rainlake import RainlakeError
 from rainlake.lake import journal
 from rainlake.lake.manifest import KEEP
 from rainlake.storage.common import Draft
 
 TIMES, X = clock(96), noise(96)
-TOTALS = """
+DAMAGE_TOTALS = """
     select sum(damage.cycles), sum(samples), sum(part.cycles)
     from damage_per_channel as damage
     join channel_stats using (asset, channel)
     join damage_between('2026-01-01', '2026-01-09') as part using (asset, channel)
 """
+# A stock client takes seconds to plan the damage views, so most tests read simpler roll-ups.
+COUNT_TOTALS = """
+    select (select sum(count) from range_mean_histogram), (select sum(samples) from internal.days),
+        (select sum(count) from from_to_matrix)
+"""
+TOTALS = DAMAGE_TOTALS if THOROUGH else COUNT_TOTALS
 
 
 def stock_client(fleet):
     return duckdb.connect(fleet.path / "rainlake.duckdb", read_only=True)
 
 
-def grow(fleet, size):
+def grow(fleet, size, by=6):
     for asset in "ab":
-        fleet.put(f"{size}", TIMES[size - 6 : size], asset=asset, x=X[size - 6 : size])
+        fleet.put(f"{size}", TIMES[size - by : size], asset=asset, x=X[size - by : size])
     assert not fleet.run(WELD).problems
 
 
 def test_a_stock_client_and_rainlake_during_runs(fleet, catalogue):
-    sizes = range(6, 61, 6)
+    sizes = range(6, 61, 6) if THOROUGH else (6, 18, 30)  # the last one closes the day
     cycles = {n: sum(row[-1] for row in expected_cycles(TIMES[:n], X[:n])) for n in sizes}
-    states = [[(2 * cycles[n], 2 * n, 2 * cycles[n])] for n in sizes]
+    totals = {n: [(2 * cycles[n], 2 * n, 2 * cycles[n])] for n in sizes}
     grow(fleet, 6)
-    runner = threading.Thread(target=lambda: [grow(fleet, size) for size in sizes[1:]])
     with stock_client(fleet) as client:
-        runner.start()
-        while runner.is_alive():
-            assert client.execute(TOTALS).fetchall() in states
-            assert fleet.rows(TOTALS) in states
-        assert client.sql(TOTALS).fetchall() == states[-1]
-        assert client.sql("select sum(count) from cycles").fetchall() == [(2 * cycles[60],)]
+        for old, new in pairwise(sizes):
+            for _ in while_running(partial(grow, fleet, new, new - old)):
+                assert client.execute(TOTALS).fetchall() in (totals[old], totals[new])
+                assert fleet.lake.sql(TOTALS).rows() in (totals[old], totals[new])
+        assert client.execute(TOTALS).fetchall() == totals[new]
+        assert client.execute("select sum(count) from cycles").fetchall() == [(2 * cycles[new],)]
 
 
 def test_a_transaction_keeps_its_state_while_runs_publish(fleet, catalogue):
@@ -55,12 +62,12 @@ def test_a_transaction_keeps_its_state_while_runs_publish(fleet, catalogue):
     with stock_client(fleet) as client:
         client.execute("begin")
         queries = TOTALS, "from cycles order by all"
-        before = [client.sql(query).fetchall() for query in queries]
+        before = [client.execute(query).fetchall() for query in queries]
         for size in (12, 18, 24, 30):  # the last one closes the day
             grow(fleet, size)
-        assert [client.sql(query).fetchall() for query in queries] == before
+        assert [client.execute(query).fetchall() for query in queries] == before
         client.execute("commit")
-        assert client.sql(TOTALS).fetchall()[0][1] == 60
+        assert client.execute(TOTALS).fetchall()[0][1] == 60
 
 
 def test_slots_are_used_again_and_never_vanish(fleet, catalogue, monkeypatch):
@@ -82,7 +89,7 @@ def test_slots_are_used_again_and_never_vanish(fleet, catalogue, monkeypatch):
     grow(fleet, 24)
     assert {f for f in fleet.stamps("rollups") if "/days/" in f.as_posix()} <= slots
     with stock_client(fleet) as client:  # whose clock is now an hour behind the run's
-        assert client.sql(TOTALS).fetchall() == fleet.rows(TOTALS) != wanted
+        assert client.execute(TOTALS).fetchall() == fleet.rows(TOTALS) != wanted
 
 
 def test_a_stock_client_is_not_answered_from_the_original_of_a_copy(fleet, catalogue, tmp_path):
@@ -91,10 +98,10 @@ def test_a_stock_client_is_not_answered_from_the_original_of_a_copy(fleet, catal
     with stock_client(copy) as client:
         for view in ("damage_per_channel", "cycles", "runs"):
             with pytest.raises(duckdb.Error, match="copied or moved"):
-                client.sql(f"from {view}").fetchall()
+                client.execute(f"from {view}").fetchall()
     grow(copy, 12)
     with stock_client(copy) as client:
-        assert client.sql(TOTALS).fetchall()[0][1] == 24
+        assert client.execute(TOTALS).fetchall()[0][1] == 24
 
 
 def test_a_deleted_cycle_file_is_refused_and_is_a_breach(fleet, catalogue, cli):
@@ -106,7 +113,7 @@ def test_a_deleted_cycle_file_is_refused_and_is_a_breach(fleet, catalogue, cli):
         with pytest.raises(RainlakeError, match=r"2026-01-02\.parquet is missing"):
             fleet.rows(query)
         with stock_client(fleet) as client, pytest.raises(duckdb.Error, match="are missing"):
-            client.sql(query).fetchall()
+            client.execute(query).fetchall()
     assert fleet.rows("select cycles from damage_between(null, null)") == damage
     assert cli("check", "--lake", fleet.path).status == 1
 
@@ -121,10 +128,10 @@ def test_a_stock_client_does_not_read_a_missing_roll_up_as_no_damage(fleet, cata
     next(fleet.path.glob("rollups/damage/asset=a/2026-01.*")).write_bytes(b"rubbish")
     fleet.run()
     with stock_client(fleet) as client:
-        assert client.sql(TOTALS).fetchall() == fleet.rows(TOTALS)
+        assert client.execute(DAMAGE_TOTALS).fetchall() == fleet.rows(DAMAGE_TOTALS)
         max(fleet.path.glob("rollups/damage/asset=a/2026-01.*")).unlink()
         with pytest.raises(duckdb.Error, match="is missing"):
-            client.sql(TOTALS).fetchall()
+            client.execute("from damage_daily").fetchall()
 
 
 def test_a_run_on_a_full_disk_is_a_breach(fleet, cli, monkeypatch):

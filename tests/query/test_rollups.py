@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rainlake
-from fleet import DAY, MINUTE, START, Fleet, assert_rollups_hold, clock, noise
+from fleet import DAY, MINUTE, ROLLED_UP, START, Fleet, assert_rollups_hold, clock, noise, sample
 from rainlake.kernels.statistics import SLOPES
 from rainlake.run.rollups.events import KEPT
 
@@ -61,12 +61,11 @@ def windowed(window):
 
 @pytest.mark.parametrize("window", WINDOWS)
 def test_each_equals_its_scan(site, window):
-    assert_rollups_hold(site.lake, windowed(window))
+    assert_rollups_hold(site.lake, sample(windowed(window), 3, WINDOWS.index(window) % 3))
 
 
 def test_the_views_and_lifetime_loads_equal_their_scans(site):
-    assert_rollups_hold(site.lake)
-    assert_rollups_hold(site.lake, [f"from lifetime_load(4, 'wind', {BINS})"])
+    assert_rollups_hold(site.lake, [*ROLLED_UP, f"from lifetime_load(4, 'wind', {BINS})"])
 
 
 @pytest.mark.parametrize("window", WINDOWS[2:])
@@ -79,8 +78,10 @@ def test_a_window_holds_just_the_cycles_that_end_in_it(site, window):
     )
     inside = (TIMES[cycles.end] >= since) & (TIMES[cycles.end] < until)
     count, ranges = cycles.count[inside], cycles.range[inside]
-    between, load, *_, by_range, cells = (
-        site.lake.sql(f"from ({query}) where channel = 'growing'") for query in windowed(window)
+    queries = windowed(window)
+    between, load, by_range, cells = (
+        site.sql(f"from ({query}) where channel = 'growing'")
+        for query in queries[:2] + queries[-2:]
     )
     assert between["cycles"].sum() == by_range["count"].sum() == cells["count"].sum() == count.sum()
     assert load["equivalent_load"].item() ** 5 == pytest.approx((count * ranges**5).sum() / 1e3)
@@ -103,7 +104,7 @@ def test_as_many_events_as_are_kept_and_one_more(fleet, n):
         '[curves.c]\nm = 3.0\nlog_c = 0.0\n[[channels]]\nmatch = "*"\ncurve = "c"\nresidue = "discard"'
     )
     ranges = rainlake.rainflow(np.r_[-9, 9, x[2:]], residue="discard").range
-    found = fleet.lake.sql(f"from damaging_events({n})")["range"].to_list()
+    found = fleet.sql(f"from damaging_events({n})")["range"].to_list()
     assert found == sorted(ranges, reverse=True)[:n]
 
 
@@ -119,7 +120,7 @@ def test_the_usual_questions_read_no_cycle_file(site, tmp_path, cli):
         f"from lifetime_load(4, 'wind', {BINS})",
         "from limit_checks",
     ):
-        assert len(copy.lake.sql(query)), query
+        assert len(copy.sql(query)), query
     copy.lake.report(tmp_path / "report.html", since="2026-01-31")
     with pytest.raises(rainlake.RainlakeError):
         copy.lake.sql("from equivalent_load(3.5, 1)")

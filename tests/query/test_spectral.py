@@ -69,7 +69,7 @@ def test_sql_is_numpy_whatever_the_files(fleet, files):
     for name, rows in enumerate(np.array_split(np.arange(len(times)), files)):
         fleet.put(name, times[rows], x_weld=values[rows])
     fleet.run(CONFIG)
-    daily = fleet.lake.sql("from spectral_damage_daily")
+    daily = fleet.sql("from spectral_damage_daily")
     total = fleet.one("from spectral_damage_per_channel")
     psds = [Psd.from_samples(each, rate=4, segment_samples=128) for each in days]
     for method in ("dirlik", "narrow_band", "tovo_benasciutti"):
@@ -92,7 +92,7 @@ def test_what_has_no_spectral_damage_is_named_and_lowers_no_total(fleet):
     fleet.put(2, day(2)[:100], x_weld=X[:100])
     fleet.put(3, day(3), x_weld=np.ones(SIZE))
     fleet.run(CONFIG + REFUSED_CURVES)
-    daily = fleet.lake.sql("from spectral_damage_daily where channel = 'x_weld'")
+    daily = fleet.sql("from spectral_damage_daily where channel = 'x_weld'")
     assert daily["status"].to_list() == ["ok", "uneven sampling", "too short", "flat"]
     assert daily["dirlik_damage"][1:].is_null().all()
     total = fleet.one("from spectral_damage_per_channel where channel = 'x_weld'")

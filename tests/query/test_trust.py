@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fleet import CRACK, DAY, HOUR, MINUTE, SECOND, START, WELD, Fleet, clock, section
+from fleet import CRACK, DAY, HOUR, MINUTE, SECOND, START, WELD, Fleet, ask, clock, section
 
 STEP, DAYS = 20 * SECOND, 30
 TIMES = clock(DAYS * DAY // STEP, STEP)
@@ -69,7 +69,7 @@ def lake(tmp_path_factory):
     fleet.put("0", TIMES, "healthy", **HEALTHY)
     fleet.put("0", TIMES, "distorted", **DISTORTED, **{"never alive": HISS / 3})
     fleet.run(CONFIG)
-    rows = fleet.lake.sql("from damage_per_channel").rows(named=True)
+    rows = fleet.sql("from damage_per_channel").rows(named=True)
     fleet.found = {(row["asset"], row["channel"]): row for row in rows}
     return fleet
 
@@ -175,7 +175,7 @@ def test_a_failed_run_and_a_missing_result_reach_the_status(fleet, monkeypatch):
 
 
 def test_the_demo_raises_no_alarm(demo_lake):
-    assert demo_lake.sql("from channel_warnings").is_empty()
+    assert ask(demo_lake, "from channel_warnings").is_empty()
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from fleet import (
     SECOND,
     START,
     WELD,
+    Fleet,
     assert_rollups_hold,
     assert_same,
     clock,
@@ -16,7 +19,7 @@ from fleet import (
 )
 from rainlake import RainlakeError
 from rainlake.counting.histogram import EDGES
-from rainlake.query.library import definitions
+from rainlake.query.library import definitions, in_order
 
 H = [-2.0, 1, -3, 5, -1, 3, -4, 4, -2]
 PUBLIC = [each for each in definitions().values() if each.public]
@@ -27,11 +30,26 @@ def run(fleet, x, config=WELD, step=7 * HOUR):
     fleet.run(config)
 
 
+@pytest.fixture(scope="module")
+def astm(tmp_path_factory):
+    run(fleet := Fleet(tmp_path_factory.mktemp("astm")), H)
+    return fleet
+
+
 def test_every_view_works_on_an_empty_lake(fleet):
     for each in PUBLIC:
-        table = fleet.lake.sql(each.example or f"from {each.name}")
+        table = fleet.sql(each.example or f"from {each.name}")
         assert table.is_empty() or "asset" not in table.columns
     assert not fleet.path.exists()
+
+
+def test_a_query_creates_every_view_and_macro_that_it_names():
+    """Tests share sessions, in which an earlier query may have created what this one misses."""
+    known = definitions()
+    internal = {each.name for each in known.values() if not each.public}
+    for key, each in known.items():
+        created = {below.name for below in in_order([key], known.get)}
+        assert internal.intersection(re.findall(r"internal\.\w+", each.sql)) <= created, key
 
 
 def test_every_view_and_column_is_described(fleet):
@@ -87,7 +105,7 @@ def test_the_grid_is_the_same_in_sql_and_numpy(fleet):
     near = np.r_[EDGES, np.nextafter(EDGES, 0), np.nextafter(EDGES, np.inf), 1e-30, 1e30]
     x = np.c_[0 * near, near, 0 * near, -near].ravel()
     run(fleet, x, step=SECOND)
-    lows = fleet.lake.sql("select low from internal.grid where bin > 0 order by bin")["low"]
+    lows = fleet.sql("select low from internal.grid where bin > 0 order by bin")["low"]
     assert lows.to_list() == EDGES.tolist()
     views = ("range_mean_histogram", "from_to_matrix", "damage_by_range")
     assert_rollups_hold(fleet.lake, [f"from {view}" for view in views])
@@ -183,7 +201,7 @@ def test_a_what_if_changes_nothing_and_equals_a_run(fleet):
     assert supposed[0]["damage"][0] == pytest.approx(((2 * cycles.range) ** 5).sum() / 1e12)
     assert other.run().partitions == 0
     for view, table in zip(views, supposed, strict=True):
-        assert_same(fleet.lake.sql(f"from {view}"), table)
+        assert_same(fleet.sql(f"from {view}"), table)
     with pytest.raises(RainlakeError, match="needs a recount"):
         fleet.configured(WELD + "gate = 1").sql("from cycles")
 
@@ -202,10 +220,9 @@ def test_a_what_if_changes_nothing_and_equals_a_run(fleet):
         (" ", "empty"),
     ],
 )
-def test_bad_queries_are_explained(fleet, query, message):
-    run(fleet, H)
+def test_bad_queries_are_explained(astm, query, message):
     with pytest.raises(RainlakeError, match=message):
-        fleet.lake.sql(query)
+        astm.lake.sql(query)
 
 
 def test_days_after_a_sensor_died_do_not_lower_its_rate(fleet):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from binary_files import LOADS, STEP, load, seconds, write_hawc2, write_outb, write_rpc3
+from fleet import examples
 from rainlake.errors import DataError
 from rainlake.readers.detect import is_companion
 
@@ -49,7 +50,7 @@ def test_a_cut_file_is_refused(write, tmp_path, data):
 
 
 @every_format
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(data=st.data())
 def test_a_corrupt_file_is_read_or_refused_by_a_check(write, tmp_path, data):
     path = write(tmp_path)

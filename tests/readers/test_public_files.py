@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from binary_files import load, seconds
+from fleet import THOROUGH
 from rainlake import Lake, rainflow
 
 SPAR = "openfast/DLC1.1_0_NREL5MW_OC3_spar_{}.outb"
@@ -34,6 +35,8 @@ TEXT = [
     "toa5/example.dat",
     "toa5/TOA5_TOB1_full10_2026_02_19_0946.dat",
 ]
+WIDE = "openfast/DLC", "openfast/fastout", "openfast/Test1", "openfast/5MW"
+"""A run takes seconds for their hundreds of channels."""
 
 
 def equivalent_load(history, slope, repeats):
@@ -41,7 +44,9 @@ def equivalent_load(history, slope, repeats):
     return (np.sum(cycles.count * cycles.range**slope) / repeats) ** (1 / slope)
 
 
-@pytest.mark.parametrize("name", BINARY + TEXT)
+@pytest.mark.parametrize(
+    "name", [name for name in BINARY + TEXT if THOROUGH or not name.startswith(WIDE)]
+)
 def test_ingests_and_runs(public_data, tmp_path, name):
     lake = Lake(tmp_path / "lake")
     assert lake.ingest(public_data / name).problems == []

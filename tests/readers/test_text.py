@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from fleet import examples
 from rainlake.config.reading import ReadOptions
 from rainlake.errors import DataError
 from rainlake.readers.detect import read_file
@@ -324,7 +325,7 @@ PATCHES = st.binary(max_size=2) | st.text('0159,;.:-+e"\n\r\t #/', max_size=3).m
 
 
 @pytest.mark.parametrize("kind", [*SEEDS, "xlsx"])
-@settings(max_examples=50)
+@settings(max_examples=examples(50))
 @given(data=st.data())
 def test_damaged_files_are_read_or_refused(read, tmp_path, kind, data):
     content = bytearray(SEEDS.get(kind) or workbook(tmp_path / "seed.xlsx", "A").read_bytes())

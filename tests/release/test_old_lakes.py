@@ -26,6 +26,7 @@ from fleet import (
     clock,
     example_of,
     expected_cycles,
+    sample,
 )
 from rainlake.lake.info import FORMAT_VERSION
 from rainlake.query.library import definitions
@@ -79,7 +80,8 @@ def unpack(archive, fleet):
 def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
     unpack(archive, fleet)
     assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[OLD], X[OLD])
-    fleet.answers(f"from {d.name}" for d in definitions().values() if d.public and d.kind == "view")
+    views = [each.name for each in definitions().values() if each.public and each.kind == "view"]
+    fleet.answers(f"from {name}" for name in sample(views, 8))
     assert fleet.lake.status()["status"].to_list() == ["ok"]
 
     # Its first day is archived, so nothing here can come from a recount.
@@ -115,7 +117,7 @@ def test_format_1_answers_unchanged_and_as_it_does_once_migrated(fleet, tmp_path
         "source_history",
     )
     public = [d for d in definitions().values() if d.public and d.name not in of_runs]
-    queries = [example_of(each, ASSET, "x") for each in public]
+    queries = [example_of(each, ASSET, "x") for each in sample(public, 8, first=3)]
     # Cycles of equal damage may come in any order.
     queries = [f"select rank, damage {q}" if "damaging" in q else q for q in queries]
     assert_same_answers(*(open_sources(each.lake._store) for each in (fleet, migrated)), queries)
@@ -134,8 +136,8 @@ def test_a_crash_at_every_step_of_the_migration_from_format_1(fleet):
         assert crashed.rows(query) == before
 
     assert (
-        crash_at_every_step(fleet, lambda each: each.run(workers=1), meanwhile=meanwhile, every=16)
-        > 25
+        crash_at_every_step(fleet, lambda each: each.run(workers=1), meanwhile=meanwhile, every=32)
+        > 50
     )
 
 

@@ -33,6 +33,8 @@ from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.catalogue import catalogue
 from rainlake.life.stress.fit import Fit
 from rainlake.life.total_life import TotalLife
+from rainlake.query.session import Session
+from rainlake.query.sources.choose import open_sources
 from rainlake.run.compact.job import CompactSummary
 from rainlake.run.remove.job import RemoveSummary
 from rainlake.run.summary import RunSummary
@@ -119,9 +121,12 @@ def surface(folder):
     lake = rainlake.Lake(folder)
     yield from (f"status {column}" for column in lake.status().columns)
     described = "select kind, name, column_name from descriptions where column_name is not null"
-    yield from (f"{kind} {name}.{column}" for kind, name, column in lake.sql(described).rows())
     macros = "select function_name, parameters from duckdb_functions() where function_type = 'table_macro'"
-    for name, parameters in lake.sql(f"{macros} and schema_name = 'main' and not internal").rows():
+    with Session(open_sources(lake._store)) as session:
+        columns = session.execute(described).fetchall()
+        macros = session.execute(f"{macros} and schema_name = 'main' and not internal").fetchall()
+    yield from (f"{kind} {name}.{column}" for kind, name, column in columns)
+    for name, parameters in macros:
         yield from (f"macro {name}({n}: {each})" for n, each in enumerate(parameters))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rainlake
-from fleet import MAN_TEN, WELD, clock, noise
+from fleet import MAN_TEN, WELD, ask, clock, noise
 from rainlake.errors import UsageError
 
 VALUES = noise(24 * 6)
@@ -32,7 +32,7 @@ def test_a_period_is_charted_as_sql_answers_for_it(lake):
     width, mean_width = matrix.y[1] - matrix.y[0], matrix.x[1] - matrix.x[0]
 
     def rows(columns, macro):
-        return lake.sql(f"select {columns} from {macro}, {window})").rows()
+        return ask(lake, f"select {columns} from {macro}, {window})").rows()
 
     assert [
         (matrix.y[i], matrix.x[j], count)
@@ -45,7 +45,7 @@ def test_a_period_is_charted_as_sql_answers_for_it(lake):
     by_range = rows("range_low, damage", f"damage_by_range({width}")
     np.testing.assert_allclose(points(charts["damage_by_range"]), by_range, rtol=1e-5)
 
-    damage = lake.sql("select damage from damage_between('2026-01-02', '2026-01-05')").item()
+    damage = ask(lake, "select damage from damage_between('2026-01-02', '2026-01-05')").item()
     counted, projected = charts["cumulative_damage"].data
     assert (counted.y[0], counted.y[-1]) == (0, pytest.approx(damage, rel=1e-5))
     assert (projected.x[-1], projected.y[-1]) == ("2026-01-08", pytest.approx(2 * damage, rel=1e-5))

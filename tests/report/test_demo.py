@@ -3,12 +3,13 @@
 import pytest
 
 import rainlake
+from fleet import ask
 from rainlake.demo.fleet import UNGAUGED, true_strains
 from rainlake.demo.loads import MODES, RING, WIND_DEGREES
 
 
 def test_a_turbine_without_gauges_is_estimated_within_ten_percent(demo_lake):
-    rows = demo_lake.sql("from lifetime_damage where basis = 'other assets'")
+    rows = ask(demo_lake, "from lifetime_damage where basis = 'other assets'")
     assert set(rows["status"]) == {"ok"}
     truth = {}
     for asset in UNGAUGED:
@@ -20,12 +21,12 @@ def test_a_turbine_without_gauges_is_estimated_within_ten_percent(demo_lake):
 
 
 def test_the_worst_angle_lies_in_the_wind_and_between_the_gauges(demo_lake):
-    worst = demo_lake.sql("select angle % 180 from damage_by_direction where is_worst")
+    worst = ask(demo_lake, "select angle % 180 from damage_by_direction where is_worst")
     assert worst.to_series().to_list() == [WIND_DEGREES] * 4
     assert all(abs(angle % 180 - WIND_DEGREES) >= 30 for angle in RING.values())
 
 
 def test_a_steady_operating_state_is_no_sensor_fault(demo_lake):
-    assert demo_lake.sql("from states where asset = 'turbine-05'")["label"].to_list() == MODES
-    unwell = demo_lake.sql("select channel from channel_health where status <> 'ok'")
+    assert ask(demo_lake, "from states where asset = 'turbine-05'")["label"].to_list() == MODES
+    unwell = ask(demo_lake, "select channel from channel_health where status <> 'ok'")
     assert set(unwell["channel"]) == {"strain_blade", "strain_brace"}

@@ -1,15 +1,17 @@
 import numpy as np
 import pytest
 
+from fleet import ask
+
 
 def test_the_charts_of_the_demo_s_models(demo_lake):
     charts = demo_lake.charts("turbine-03", "strain_tower", since="2026-03-04", until="2026-03-05")
-    crack = demo_lake.sql(
-        "select 1000 * crack_size from crack_growth_daily where date = '2026-03-04'"
+    crack = ask(
+        demo_lake, "select 1000 * crack_size from crack_growth_daily where date = '2026-03-04'"
     )
     assert charts["crack_size"].data[0].y[-1] == pytest.approx(crack.item(), rel=1e-6)
-    psd = demo_lake.sql(
-        "select frequency, density from psd where date = '2026-03-04' and frequency > 0"
+    psd = ask(
+        demo_lake, "select frequency, density from psd where date = '2026-03-04' and frequency > 0"
     )
     # Higher up, neighbouring lines are drawn as one.
     lowest = psd.sort("frequency")["density"].head(20).to_list()

@@ -102,11 +102,11 @@ def test_plotted_numbers_are_those_of_sql(mixed, visit):
     page = visit(mixed.folder / "report.html")
     choose(page, "a / s1")
     mine = "where asset = 'a' and channel = 's1'"
-    daily = mixed.lake.sql(f"from damage_daily {mine}")["damage"]
+    daily = mixed.sql(f"from damage_daily {mine}")["damage"]
     assert plotted(page, "cumulative_damage")["y"][1:] == pytest.approx(daily.cum_sum(), rel=1e-5)
     fleet = plotted(page, "map")
     assert fleet["z"][fleet["y"].index("a")] == pytest.approx(daily, rel=1e-5)
-    levels = mixed.lake.sql(f"from level_exceedance {mine}")
+    levels = mixed.sql(f"from level_exceedance {mine}")
     assert plotted(page, "level_exceedance")["x"] == levels["count"].to_list()
     assert page.text_content("#chart-range_mean .ytitle") == f"Range ({UNIT})"
 
@@ -134,7 +134,7 @@ def test_a_limited_report_ranks_its_period(mixed, visit, cli, tmp_path):
     assert cli("report", "--lake", mixed.path, "--output", "part.html", *scope).status == 0
     page = visit(tmp_path / "part.html")
     wanted = "from damage_between('2026-01-03', null) where channel = 's1' and asset <> '=c'"
-    assert list(map(float, column(page, 2))) == pytest.approx(mixed.lake.sql(wanted)["damage"])
+    assert list(map(float, column(page, 2))) == pytest.approx(mixed.sql(wanted)["damage"])
     assert "Years left, whole history" in page.inner_text("#ranking")
     plan = page.inner_text("#decision")
     assert "whole history" in plan and "all channels" in plan and "=c" not in plan
@@ -192,7 +192,7 @@ def test_the_page_opens_with_the_plan_and_ranks_angles_and_ungauged_assets(fleet
     fleet.put_days(times, "old", wind=wind)
     fleet.run(DECISIONS)
     fleet.lake.report(fleet.folder / "plan.html")
-    page, plan = visit(fleet.folder / "plan.html"), fleet.lake.sql("from inspection_plan")
+    page, plan = visit(fleet.folder / "plan.html"), fleet.sql("from inspection_plan")
 
     shown = page.locator("#decision tbody tr").all_inner_texts()
     assert plan["asset"].to_list() == ["a", "b"]

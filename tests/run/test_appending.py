@@ -37,12 +37,11 @@ DERIVED = "[[derived]]\nname = 'sum'\nexpression = 'x + y'\noptional = true\n"
 @given(st.integers(0, 2**32), st.sampled_from(CONDITIONING), st.booleans())
 @example(1, CONDITIONING[0], False)
 @example(2, CONDITIONING[1], False)
-@example(3, CONDITIONING[2], False)
-@example(5, CONDITIONING[0], True)
+@example(5, CONDITIONING[2], True)
 def test_any_appends_give_the_results_of_one_run(monkeypatch, seed, conditioning, disorder):
     monkeypatch.setattr("rainlake.run.execute.SAMPLES_A_SHARE", 1)
     random = np.random.default_rng(seed)
-    size, files = 500, 10
+    size, files = 500, 10 if THOROUGH else 6
     steps = random.choice([1, 2, 2, 2, 2, 2, 2, 30], size) if seed % 2 else np.full(size, 4)
     times = START + 30 * DAY + 11 * HOUR + steps.cumsum() * MINUTE  # into February
     x, y = noise(size, seed), noise(size, seed + 1).round(-1)
@@ -149,6 +148,7 @@ def test_a_day_goes_on_after_its_first_files_are_archived(fleet):
     assert fleet.run().assets == 0
 
 
+@pytest.mark.thorough
 def test_road_bridge_in_twenty_appends(fleet, public_data):
     source = public_data / "road_bridge/ReferenceStateDMS_CNAt100Hz.csv"
     header, *lines = source.read_text().splitlines(keepends=True)

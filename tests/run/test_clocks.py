@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet import HOUR, MINUTE, SECOND, START, WELD, clock, expected_cycles
+from fleet import HOUR, MINUTE, SECOND, START, WELD, clock, examples, expected_cycles
 from rainlake import RainlakeError
 from rainlake.conditioning.series import Series, joined
 from rainlake.config.schema import Config
@@ -74,7 +74,7 @@ def test_lost_samples_of_a_shared_clock_are_not_made_up(share):
         np.testing.assert_array_equal(derive("y + x", x=FAST, y=other).values, FAST[1] + y)
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(st.integers(0, 2**32))
 def test_batches_do_not_matter(seed):
     random, channels = np.random.default_rng(seed), {}

@@ -3,17 +3,16 @@
 import os
 import signal
 import socket
-import threading
-import time
 
 import pytest
 from distributed import Client, LocalCluster
 
-from fleet import WELD, Fleet, assert_same, clock, expected_cycles, noise
+from faults import results
+from fleet import WELD, Fleet, clock, expected_cycles, noise
 from rainlake import RainlakeError
 from rainlake.run import job
 
-TIMES, X = clock(24 * 30), noise(24 * 30)
+TIMES, X = clock(24 * 6), noise(24 * 6)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(tmp_path):
@@ -25,20 +24,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(tmp_path):
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
-        victim, left = min(client.run(os.getpid).values()), []
+        killed = tmp_path / "killed"
 
-        def kill_midway():
-            while (done := len(list(spread.path.glob("work/*/*/[0-9]*.zip")))) < 4:
-                time.sleep(0.002)
-            os.kill(victim, signal.SIGKILL)
-            left.append(30 - done)
+        def die_after_counting_a_day():
+            from rainlake.run.count import day
 
-        threading.Thread(target=kill_midway, daemon=True).start()
+            def fatal(task, count_day=day.count_day):
+                count_day(task)
+                killed.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+
+            day.count_day = fatal
+
+        client.run(die_after_counting_a_day, workers=[min(client.nthreads())])
         assert spread.run(WELD, scheduler=cluster.scheduler_address).problems == problems
-    assert left[0] > 0
+    assert killed.exists()
     assert spread.cycles() == expected_cycles(TIMES, X)
-    for view in ("damage_daily", "channel_stats", "range_mean_histogram"):
-        assert_same(spread.lake.sql(f"from {view}"), threaded.lake.sql(f"from {view}"))
+    assert results(spread) == results(threaded)
 
 
 def test_a_scheduler_that_does_not_answer(fleet, monkeypatch):
@@ -57,9 +59,8 @@ def test_a_cluster_that_loses_its_last_worker(fleet, monkeypatch):
         keep = job.keep_config
 
         def without_workers(*arguments):  # once the run has connected
-            cluster.scale(0)
-            while cluster.scheduler.workers:
-                time.sleep(0.01)
+            for address in list(cluster.scheduler.workers):
+                cluster.sync(cluster.scheduler.remove_worker, address, stimulus_id="test")
             keep(*arguments)
 
         monkeypatch.setattr(job, "keep_config", without_workers)

@@ -36,7 +36,7 @@ def despiked(times, x, threshold):
     return clean
 
 
-@settings(max_examples=30 if THOROUGH else 6)
+@settings(max_examples=30 if THOROUGH else 3)
 @given(st.integers(0, 2**32))
 def test_conditioning_does_not_depend_on_the_cut(tiny_batches, seed):
     random = np.random.default_rng(seed)

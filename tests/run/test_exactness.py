@@ -26,11 +26,14 @@ from fleet import (
     clock,
     expected_cycles,
     noise,
+    sample,
     timed,
 )
 
+RESIDUES = ["half", "repeat", "full", "discard"]
 
-@settings(max_examples=60 if THOROUGH else 12)
+
+@settings(max_examples=60 if THOROUGH else 5)
 @given(st.integers(0, 2**32), st.sampled_from(["cut", "dealt", "overlapping"]), st.booleans())
 def test_any_cut_in_any_order_of_arrival(tiny_batches, seed, layout, shuffled):
     random = np.random.default_rng(seed)
@@ -70,7 +73,7 @@ def test_cycles_that_span_files_are_found(fleet):
     assert fleet.rows("select sum(count * range ** 3) from cycles") == [(667,)]
 
 
-@pytest.mark.parametrize("residue", ["half", "repeat", "full", "discard"])
+@pytest.mark.parametrize("residue", RESIDUES)
 @pytest.mark.parametrize("gate", [0, 4])
 def test_gaps_gate_and_residue_equal_the_array_count(fleet, tiny_batches, residue, gate):
     x = np.r_[np.tile([9.0, -9.0], 20), noise(160)]
@@ -79,7 +82,7 @@ def test_gaps_gate_and_residue_equal_the_array_count(fleet, tiny_batches, residu
     fleet.run(WELD + f'gate = {gate}\nmax_gap_seconds = 3600\nresidue = "{residue}"')
     whole = rainlake.rainflow(x, residue=residue, gate=gate, missing="split")
     assert fleet.cycles() == timed(reference.rows(whole), times)
-    assert_rollups_hold(fleet.lake)
+    assert_rollups_hold(fleet.lake, sample(ROLLED_UP, 4, first=RESIDUES.index(residue)))
 
 
 def test_a_constant_amplitude_closes_once_larger_ranges_surround_it(fleet):

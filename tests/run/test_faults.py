@@ -5,12 +5,11 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
 import time
 
 import pytest
 
-from faults import crash_at_every_step, decay, ledger_of, results
+from faults import crash_at_every_step, decay, ledger_of, results, while_running
 from fleet import (
     DAY,
     SECOND,
@@ -20,6 +19,7 @@ from fleet import (
     clock,
     expected_cycles,
     noise,
+    sample,
 )
 from rainlake import RainlakeError
 from rainlake.run.count.channel import ChannelCount
@@ -39,7 +39,7 @@ def behind(fleet):
 
 
 def test_a_crash_at_every_step_of_closing_a_day(behind):
-    assert crash_at_every_step(behind, lambda fleet: fleet.run(workers=1), every=4) > 25
+    assert crash_at_every_step(behind, lambda fleet: fleet.run(workers=1), every=16) > 50
 
 
 def test_a_crash_at_every_step_of_an_append(fleet):
@@ -51,7 +51,10 @@ def test_a_crash_at_every_step_of_an_append(fleet):
         if list(crashed.path.glob("journal/*")):
             assert crashed.lake.status()["status"].to_list() == ["unfinished"]
 
-    assert crash_at_every_step(fleet, lambda fleet: fleet.run(workers=1), meanwhile=meanwhile) > 50
+    steps = crash_at_every_step(
+        fleet, lambda fleet: fleet.run(workers=1), meanwhile=meanwhile, every=8
+    )
+    assert steps > 50
 
 
 def test_a_crash_at_every_step_of_a_compaction(behind):
@@ -64,7 +67,10 @@ def test_a_crash_at_every_step_of_a_compaction(behind):
         fleet.lake.compact()
         assert len(list(fleet.path.glob("signals/*/*"))) == 3
 
-    assert crash_at_every_step(behind, lambda fleet: fleet.lake.compact(workers=1), finish) > 20
+    steps = crash_at_every_step(
+        behind, lambda fleet: fleet.lake.compact(workers=1), finish, every=4
+    )
+    assert steps > 20
 
 
 def test_a_disk_that_fills_inside_a_file(behind, monkeypatch, cli):
@@ -85,20 +91,32 @@ def test_a_disk_that_fills_inside_a_file(behind, monkeypatch, cli):
     assert behind.rows("select status from runs") == [("ok",), ("failed",), ("ok",)]
 
 
+RUN_THAT_HANGS = """
+import signal, sys
+from rainlake.cli import main
+from rainlake.run.count import day
+count_day, last_day = day.count_day, sys.argv.pop()
+day.count_day = lambda task: count_day(task) if task.day <= last_day else signal.pause()
+main()
+"""
+
+
 def test_real_signals_stop_a_run_and_keep_its_work(fleet):
-    times, x = clock(12 * 60), noise(12 * 60)
-    times = START + (times - START) * 2
+    times, x = clock(24 * 9), noise(24 * 9)
     fleet.put_days(times, x=x)
-    command = [sys.executable, "-m", "rainlake", "run", "--lake", fleet.path, "--workers", "2"]
+    command = [sys.executable, "-c", RUN_THAT_HANGS, "run", "--lake", fleet.path, "--workers", "2"]
 
     def counted():
         return {f: f.stat().st_mtime_ns for f in fleet.path.glob("work/*/*/[0-9]*.zip")}
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
-        before, process = counted(), subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
-        while len(counted()) < len(before) + 3:
+    for days, number in {2: signal.SIGINT, 4: signal.SIGTERM, 6: signal.SIGKILL}.items():
+        before = counted()
+        process = subprocess.Popen(
+            [*command, f"2026-01-0{days}"], stderr=subprocess.PIPE, text=True
+        )
+        while len(counted()) < days:
             assert process.poll() is None
-            time.sleep(0.002)
+            time.sleep(0.02)
         process.send_signal(number)
         # The pipe closes only once the workers are gone too.
         assert "Traceback" not in process.communicate(timeout=60)[1]
@@ -140,20 +158,14 @@ def test_a_second_run_leaves_but_ingest_and_queries_go_on(behind, cli, tmp_path)
 
 
 def test_queries_during_runs_see_one_state_or_another(fleet):
-    states = [expected_cycles(TIMES[:size], X[:size]) for size in range(30, 46, 3)]
-
-    def grow():
-        for size in range(33, 46, 3):
-            fleet.put("0", TIMES[:size], x=X[:size])
-            fleet.run()
-            time.sleep(0.2)
-
     fleet.put("0", TIMES[:30], x=X[:30])
     fleet.run()
-    (runner := threading.Thread(target=grow)).start()
-    while runner.is_alive():
-        assert fleet.cycles() in states
-    assert fleet.cycles() == states[-1]
+    for size in range(33, 46, 3):
+        old, new = (expected_cycles(TIMES[:n], X[:n]) for n in (size - 3, size))
+        fleet.put("0", TIMES[:size], x=X[:size])
+        for _ in while_running(fleet.run):
+            assert fleet.cycles() in (old, new)
+        assert fleet.cycles() == new
 
 
 @pytest.mark.parametrize("harm", HARMS)
@@ -166,17 +178,18 @@ def test_damaged_results_are_rebuilt(behind, harm):
         behind.path / "rollups/days/asset=none/empty.0.parquet",
     ]
     keys = sorted(ledger_of(behind).results)
-    for each in [*files, *keys[HARMS.index(harm) :: len(HARMS)]]:
+    for each in [*files, *sample(keys, 2 * len(HARMS), HARMS.index(harm))]:
         file = each if each in files else behind.path / ledger_of(behind).results[each].path
         data = bytearray(file.read_bytes())
         if harm == "delete":
             file.unlink()
         elif harm == "cut":
             file.write_bytes(data[:-9])
-        elif each in keys:
+        else:
             data[30] ^= 1
             file.write_bytes(data)
-        assert not behind.run().problems
+        # Only a run with `verify` looks at more than the size of a table without rows.
+        assert not behind.run(verify=harm == "flip" and "=none" in str(file)).problems
         assert results(behind) == wanted, file
     assert behind.cycles() == expected_cycles(TIMES, X)
 

@@ -62,7 +62,7 @@ def test_appended_data_goes_on_and_late_data_replays(fleet, replayed):
     assert_exact(fleet, x)
     total = fleet.one("from strain_life_per_channel")["damage"]
     assert fleet.rows("select sum(damage) from strain_life_daily") == [(pytest.approx(total),)]
-    sizes = fleet.lake.sql("from crack_growth_daily")["crack_size"]
+    sizes = fleet.sql("from crack_growth_daily")["crack_size"]
     assert len(sizes) == 6
     assert sizes.is_sorted()
 

@@ -106,7 +106,7 @@ def test_health_finds_steps_and_its_lines_undo_them(fleet):
     }
     fleet.put_days(times, **steps, spike=x + 900 * (at == 5001), a=x, b=2 * x, c=3 * x)
     fleet.run(WELD)
-    found = {row["channel"]: row for row in fleet.lake.sql("from channel_steps").rows(named=True)}
+    found = {row["channel"]: row for row in fleet.sql("from channel_steps").rows(named=True)}
     assert {name: f"{row['kind']} {row['time']:%d %H:%M}" for name, row in found.items()} == {
         "noon": "zero 04 11:21",
         "midnight": "zero 03 00:00",

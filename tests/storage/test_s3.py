@@ -4,7 +4,7 @@ import logging
 import os
 import pickle
 import threading
-import time
+from datetime import timedelta
 from pathlib import Path
 from types import SimpleNamespace
 from uuid import uuid4
@@ -19,7 +19,7 @@ from moto.s3.models import s3_backends
 from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import make_server
 
-from fleet import DAY, START, WELD, assert_same, clock, expected_cycles, noise
+from fleet import DAY, START, THOROUGH, WELD, assert_same, clock, expected_cycles, noise
 from fleet import write as write_signal
 from rainlake import Lake
 from rainlake.errors import DataError, UsageError
@@ -130,20 +130,20 @@ def test_signals_in_a_bucket_are_counted_into_a_local_lake(bucket, fleet, tmp_pa
 
 def test_a_new_partition_costs_at_most_12_requests(front, bucket, fleet):
     costs = []
-    for days in (5, 15):
+    for days in (2, 5):
         for file in fleet.put_days(clock(24 * days), x=noise(24 * days)):
             bucket.put(f"{days}/{file.relative_to(fleet.path).as_posix()}", file.read_bytes())
         before = front.requests
         assert Lake(f"{bucket.url}/{days}").run().partitions == days
         costs.append(front.requests - before)
-    assert (costs[1] - costs[0]) / 10 <= 12
+    assert (costs[1] - costs[0]) / 3 <= 12
 
 
 def test_appends_and_compaction_with_dask_workers(bucket, fleet, tmp_path):
     (config := tmp_path / "weld.toml").write_text(WELD)
     remote, times, x = Lake(f"{bucket.url}/lake", config=config), clock(40), noise(40)
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster:
+    with LocalCluster(n_workers=2, processes=THOROUGH, protocol="tcp", **options) as cluster:
         for rows in (slice(30), slice(30, 40)):
             file = write_signal(tmp_path / f"{rows.stop}.parquet", times[rows], x=x[rows])
             for lake in (remote, fleet.lake):
@@ -245,11 +245,61 @@ def test_missing_credentials_are_explained(store, monkeypatch):
         store.list()
 
 
-def test_a_renewed_lease_keeps_a_second_writer_out(store, monkeypatch):
-    monkeypatch.setattr(lease, "SECONDS", 1.0)
+class LeaseClock:
+    """Time passes only in `sleep`, for the leases and for the server. The holder renews in it."""
+
+    def __init__(self, objects):
+        self._objects, self._now, self._renewers = objects, 0.0, []
+
+    def monotonic(self):
+        return self._now
+
+    def thread(self, target, **_):
+        return SimpleNamespace(
+            start=lambda: self._renewers.append(target),
+            join=lambda _: self._renewers.remove(target),
+        )
+
+    def sleep(self, seconds):
+        end = self._now + seconds
+
+        def wait(seconds):
+            self._move_to(min(self._now + seconds, end))
+            return self._now == end
+
+        for renew in self._renewers:
+            renew(SimpleNamespace(wait=wait))
+        self._move_to(end)
+
+    def _move_to(self, now):
+        for each in self._objects.values():
+            each.last_modified -= timedelta(seconds=now - self._now)
+        self._now = now
+
+
+@pytest.fixture
+def lease_clock(bucket, monkeypatch):
+    fake = LeaseClock(bucket.objects)
+    threads = SimpleNamespace(Thread=fake.thread, Event=threading.Event)
+    monkeypatch.setattr(lease, "time", fake)
+    monkeypatch.setattr(lease, "threading", threads)
+    monkeypatch.setattr(lease, "_POLL_SECONDS", lease.SECONDS / 3)
+    return fake
+
+
+def test_a_lease_is_renewed_in_the_background(front, store, monkeypatch):
+    renewed = threading.Event()
+    monkeypatch.setattr(lease, "SECONDS", 0.09)
+    monkeypatch.setattr(lease, "_now", lambda: 0.0)
+    with store.lock("run", 0):
+        front.fault = lambda request: "HTTP_IF_MATCH" in request and renewed.set()
+        assert renewed.wait(60)
+
+
+def test_a_renewed_lease_keeps_a_second_writer_out(store, lease_clock):
     other = open_store(store.url)
     with store.lock("run", 0):
-        with pytest.raises(DataError, match="Another run"), other.lock("run", 2.1):
+        with pytest.raises(DataError, match="Another run"), other.lock("run", 2 * lease.SECONDS):
             pass
         write(store, "a", b"still mine")
         assert pickle.dumps(store) == pickle.dumps(open_store(store.url))
@@ -257,17 +307,15 @@ def test_a_renewed_lease_keeps_a_second_writer_out(store, monkeypatch):
         assert pickle.loads(pickle.dumps(store)).read("a") == b"still mine"
 
 
-def test_a_lapsed_lease_is_taken_over_and_its_holder_fenced(front, store, monkeypatch):
-    monkeypatch.setattr(lease, "SECONDS", 0.6)
-    monkeypatch.setattr(lease, "_POLL_SECONDS", 0.1)
+def test_a_lapsed_lease_is_taken_over_and_its_holder_fenced(front, store, lease_clock):
     write(store, "a/b", b"kept")
     old = store.lock("run", 0)
     old.__enter__()
     front.fault = lambda request: request["REQUEST_METHOD"] == "PUT" and 503
     with pytest.raises(DataError, match="could not be renewed"), store.create("late"):
-        time.sleep(0.5)
+        lease_clock.sleep(0.7 * lease.SECONDS)
     front.fault = lambda request: None
-    with open_store(store.url).lock("run", 5):
+    with open_store(store.url).lock("run", lease.SECONDS):
         for change in (
             lambda: write(store, "c", b""),
             lambda: store.move("a/b", "c"),
