@@ -10,6 +10,7 @@ from rainlake import rainflow
 from rainlake.counting.arrays import turning_points
 from rainlake.errors import UsageError
 from rainlake.life.crack import geometry
+from rainlake.life.crack.geometry import surface
 from rainlake.life.crack.law import newman_coefficients
 from rainlake.life.crack.model import Crack
 from rainlake.life.crack.sequence import CrackSequence
@@ -162,3 +163,13 @@ def test_rms_is_exact_only_for_a_slope_of_two():
 def test_mistakes_are_named(keys, message):
     with pytest.raises(UsageError, match=message):
         crack(**keys)
+
+
+def test_a_surface_crack_that_is_deeper_than_long():
+    """It joins the formula for shallow cracks, and K follows Irwin's ellipse along its front."""
+    sizes = np.array([1e-6, 0.005, 0.01])
+    for angle in 0, 0.7, np.pi / 2:
+        shallow, deep = (surface(sizes, 1.0, 0.02, aspect, angle) for aspect in (1, 1 + 1e-9))
+        assert deep == pytest.approx(shallow, rel=1e-3)
+    mouth, tip = (surface(sizes[0], 1.0, 0.02, 2, angle) for angle in (0, np.pi / 2))
+    assert mouth / tip == pytest.approx(1.1 * 2**0.5)

@@ -28,6 +28,7 @@ from fleet import (
     noise,
     sample,
     timed,
+    write,
 )
 
 RESIDUES = ["half", "repeat", "full", "discard"]
@@ -134,3 +135,18 @@ def test_road_bridge_in_shuffled_pieces(fleet, public_data):
     assert sorted(fleet.rows("select start_ns, end_ns, range, mean, count from cycles")) == sorted(
         wanted
     )
+
+
+def test_no_row_is_lost_where_a_buffer_fills_or_a_file_is_closed_early(fleet, monkeypatch):
+    for limit in "tables.ROW_GROUP", "cycle_files.ROW_GROUP", "signal_writer._OPEN_FILES":
+        monkeypatch.setattr(f"rainlake.lake.{limit}", 2)
+    monkeypatch.setattr("rainlake.lake.compacted._group_rows", lambda _: 5)
+    times, x = clock(96), noise(96)
+    for rows in np.split(np.random.default_rng(0).permutation(96), 2):
+        fleet.lake.ingest(
+            write(fleet.folder / f"{rows[0]}.parquet", times[rows], x=x[rows]), asset="a"
+        )
+    assert not fleet.run().problems
+    assert not fleet.lake.compact().problems
+    assert fleet.run(WELD + "gate = 1e-9").samples == 96  # a recount, from the compacted files
+    assert fleet.cycles() == expected_cycles(times, x)
