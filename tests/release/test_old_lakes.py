@@ -58,6 +58,33 @@ epsilon_f = 0.26
 c = -0.47
 kt = 3.0
 """
+SINCE_FORMAT_2 = """
+[channels.reliability]
+miner_cov = 0.3
+stress_cov = 0.2
+log_life_std = 0.2
+
+[[derived]]
+name = "y"
+expression = "20 * sin(x)"
+
+[[directions]]
+name = "rose"
+components = ["x", "y"]
+step_degrees = 90
+
+[[details]]
+name = "weld"
+match = "*/x"
+stress_concentration = 1.2
+
+[[conditions]]
+channel = "y"
+width = 10.0
+
+[[assets]]
+in_service = 2020-01-01
+"""
 
 
 def ingest(fleet, rows):
@@ -66,8 +93,8 @@ def ingest(fleet, rows):
     return fleet.lake.ingest(file, asset=ASSET)
 
 
-def test_every_earlier_format_has_an_archive():
-    wanted = {f"format-{version}.tar.gz" for version in range(1, FORMAT_VERSION)}
+def test_every_format_has_an_archive():
+    wanted = {f"format-{version}.tar.gz" for version in range(1, FORMAT_VERSION + 1)}
     assert wanted <= {file.name for file in ARCHIVES}
 
 
@@ -86,15 +113,19 @@ def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
 
     # Its first day is archived, so nothing here can come from a recount.
     assert ingest(fleet, slice(None)).samples == 96
-    assert (fleet.run().partitions, fleet.run().problems) == (1, [])
+    config = (fleet.path / "config.toml").read_text()
+    has_directions = "[[directions]]" in config  # which also look at the end of the day before
+    assert (fleet.run().partitions, fleet.run().problems) == (1 + has_directions, [])
     assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES, X)
     assert_rollups_hold(fleet.lake)
     fresh = Fleet(tmp_path / "fresh")
     fresh.folder.mkdir()
     ingest(fresh, slice(None))
-    fresh.run(CONFIG)
+    fresh.run(config)
     views = "damage", "strain_life", "crack_growth", "spectral_damage"
     queries = [f"from {view}_per_channel" for view in views]
+    if has_directions:
+        queries += "from damage_by_direction", "from damage_per_detail", "from lifetime_damage"
     for found, wanted in zip(fleet.answers(queries), fresh.answers(queries), strict=True):
         assert_same(found, wanted)
 
@@ -162,7 +193,7 @@ if __name__ == "__main__":
         ingest(old, OLD)
         for signal in old.stamps("signals"):
             os.utime(signal, ns=(START, START))  # a whole second, which an archive keeps exactly
-        old.run(CONFIG)
+        old.run(CONFIG + SINCE_FORMAT_2)
         shutil.rmtree(min(old.path.glob("signals/*/*")))
         (old.path / "rainlake.duckdb").unlink()  # it names this machine's folder
         with tarfile.open(
