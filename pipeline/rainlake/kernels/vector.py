@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from rainlake.kernels.compiler import helper
+from rainlake.kernels.compiler import helper, vector_unit
 
 LANES = 64
 """Elements a mask. Packing may scribble on this many elements past what it writes."""
@@ -34,6 +34,15 @@ def load(context: Any, builder: Any, kind: Any, array: Any, at: Any, lanes: int)
     return builder.load(address_of(context, builder, kind, array, at, lanes), align=1, typ=vector)
 
 
+def _sign_bits(builder: Any, flags: Any, register: Any) -> Any:
+    """The comparisons of one AVX2 register, as the low bits of an int64."""
+    words = builder.sext(flags, ir.VectorType(ir.IntType(256 // register.count), register.count))
+    name = f"llvm.x86.avx.movmsk.{'pd' if register.count == 4 else 'ps'}.256"
+    kind = ir.FunctionType(ir.IntType(32), [register])
+    signs = cgutils.get_or_insert_function(builder.module, kind, name)
+    return builder.zext(builder.call(signs, [builder.bitcast(words, register)]), _INT64)
+
+
 @intrinsic
 def compare(typing_context: Any, array: Any, at: Any, lag: Any) -> Any:
     """Masks (up, down): whether array[i + lag] is above or below array[i], from i = at.
@@ -42,9 +51,22 @@ def compare(typing_context: Any, array: Any, at: Any, lag: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        here = load(context, builder, array, args[0], args[1], LANES)
-        there = load(context, builder, array, args[0], builder.add(args[1], args[2]), LANES)
-        masks = [builder.bitcast(builder.fcmp_unordered(op, there, here), _INT64) for op in "><"]
+        # LLVM would join AVX2's registers with shuffles, which slows a count by half.
+        by_register = vector_unit() == "avx2"
+        lanes = 256 // array.dtype.bitwidth if by_register else LANES
+        masks = [_INT64(0), _INT64(0)]
+        for lane in range(0, LANES, lanes):
+            start = builder.add(args[1], _INT64(lane))
+            here = load(context, builder, array, args[0], start, lanes)
+            there = load(context, builder, array, args[0], builder.add(start, args[2]), lanes)
+            for side, operator in enumerate("><"):
+                flags = builder.fcmp_unordered(operator, there, here)
+                bits = (
+                    _sign_bits(builder, flags, here.type)
+                    if by_register
+                    else builder.bitcast(flags, _INT64)
+                )
+                masks[side] = builder.or_(masks[side], builder.shl(bits, _INT64(lane)))
         return context.make_tuple(builder, signature.return_type, masks)
 
     return types.UniTuple(types.int64, 2)(array, types.int64, types.int64), generate
