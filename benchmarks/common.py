@@ -89,7 +89,9 @@ def run_process(*command):
     """Run a command; return its output, seconds and peak memory in GB."""
     # A child starts with its parent's peak, so a small process in between does the measuring.
     measuring = [sys.executable, "-S", "-c", _MEASURE, *map(str, command)]
-    printed = subprocess.run(measuring, stdout=subprocess.PIPE, text=True, check=True).stdout
+    # An installed package has its bytecode, so a source tree may keep its own too.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    printed = subprocess.check_output(measuring, text=True, env=environment)
     output, _, figures = printed.rstrip().rpartition("\n")
     return Process(output, *map(float, figures.split()))
 

@@ -1,10 +1,13 @@
 """The signal around a channel's most damaging events, to distinguish spikes from real loads."""
 
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import polars as pl
 
 from rainlake.clock import SECOND, to_nanoseconds
+from rainlake.cores import cores
 from rainlake.errors import RainlakeError
 from rainlake.lake.kept_config import kept_config
 from rainlake.lake.samples import Samples
@@ -23,10 +26,18 @@ def add_traces(lake: Store, channels: list[Channel]) -> None:
         samples = Samples(lake, kept_config(lake))
     except RainlakeError:  # the signals are not accessible from this computer
         return
+    by_asset: dict[str, list[tuple[int, Channel]]] = defaultdict(list)
     for place, channel in enumerate(each for each in channels if each.has("events")):
-        events = channel.tables["events"].head(_EVENTS if place < _CHANNELS_WITH_SEVERAL else 1)
-        rows = [_trace(samples, channel, event) for event in events.iter_rows(named=True)]
-        channel.tables["traces"] = pl.DataFrame(rows)
+        count = _EVENTS if place < _CHANNELS_WITH_SEVERAL else 1
+        by_asset[channel.summary["asset"]].append((count, channel))
+
+    def add_for_asset(own: list[tuple[int, Channel]]) -> None:
+        for count, channel in own:
+            events = channel.tables["events"].head(count).iter_rows(named=True)
+            channel.tables["traces"] = pl.DataFrame([_trace(samples, channel, e) for e in events])
+
+    with ThreadPoolExecutor(cores()) as pool:  # an asset's ledger is for one thread at a time
+        list(pool.map(add_for_asset, by_asset.values()))
 
 
 def _trace(samples: Samples, channel: Channel, event: dict[str, Any]) -> dict[str, Any]:

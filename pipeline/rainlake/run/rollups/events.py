@@ -23,6 +23,8 @@ class Events(RollUp):
     def add(self, cycles: CycleBatch) -> None:
         damage, (values, times) = cycles.damage, cycles.pairs
         rows = np.flatnonzero(damage >= self._lowest_damage)
+        if self._rows and not len(rows):
+            return
         if len(rows) > KEPT:
             rows = rows[damage[rows] >= np.partition(damage[rows], -KEPT)[-KEPT]]
         starts, ends = 2 * rows, 2 * rows + 1
