@@ -1,7 +1,8 @@
 """Errors that reach the user as a message, without a traceback."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import SequenceMatcher
 from importlib import import_module
 from typing import Any
@@ -69,6 +70,21 @@ def nearest(name: str, known: Iterable[str]) -> str:
     names.sort(key=lambda each: -SequenceMatcher(None, typed, _letters(each)).ratio())
     listed = ", ".join(map(repr, names[:_MOST_LISTED]))
     return f"Choose from {listed} and {len(names) - _MOST_LISTED} more."
+
+
+@contextmanager
+def usage_errors_at(place: str) -> Iterator[None]:
+    """Begin the message of any `UsageError` with the place where the mistake was written."""
+    try:
+        yield
+    except UsageError as error:
+        raise UsageError(f"{place}: {error}") from None
+
+
+def require_known_keys(given: Iterable[str], known: Collection[str]) -> None:
+    for key in given:
+        if key not in known:
+            raise UsageError(f"unknown key {key!r}. {nearest(key, known)}")
 
 
 def unknown_asset(asset: str, known: Iterable[str]) -> UsageError:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, require_known_keys
 
 Flag = Annotated[bool, Field(strict=True)]
 Number = Annotated[float, Field(strict=True)]
@@ -59,9 +59,8 @@ class Parameters(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, values: Any) -> Any:
-        for key in values if isinstance(values, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key {key!r}. {nearest(key, cls.model_fields)}")
+        if isinstance(values, dict):
+            require_known_keys(values, cls.model_fields)
         return values
 
 

@@ -157,9 +157,8 @@ def test_the_interval_is_that_of_resampled_days(site):
     assert (
         whole["sampling_low_per_year"] < whole["damage_per_year"] < whole["sampling_high_per_year"]
     )
-    assert width == pytest.approx(
-        wanted.high - wanted.low, 0.4
-    )  # the arrays' blocks start at any window
+    # The blocks of the array form start at any window.
+    assert width == pytest.approx(wanted.high - wanted.low, 0.4)
 
 
 def test_a_wrong_distribution_is_refused(site):

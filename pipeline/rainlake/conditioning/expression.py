@@ -32,7 +32,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{n: getattr(np, n) for n in ("sin", "cos", "tan", "atan2")},
     "min": np.minimum,
     "max": np.maximum,
-    **{n: f for n, f in inspect.getmembers(forms, inspect.isfunction) if not n.startswith("_")},
+    **{
+        name: function
+        for name, function in inspect.getmembers(forms, inspect.isfunction)
+        if function.__module__ == forms.__name__ and not name.startswith("_")
+    },
 }
 _ANGLES = ("yaw", "heading", "direction")
 """The arguments in which a channel is read as if it stood in `angle()`."""

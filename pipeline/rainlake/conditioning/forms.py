@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rainlake.conditioning.weights import weighted_sum
 from rainlake.errors import UsageError
 
 Numbers = Sequence[float]
@@ -324,7 +325,7 @@ def hot_spot(gauges: Gauges, distances: Numbers) -> NDArray:
         raise UsageError("hot_spot needs two or three gauges, at different distances above 0")
     others = [np.delete(x, gauge) for gauge in range(len(x))]
     weights = [np.prod(rest / (rest - own)) for own, rest in zip(x, others, strict=True)]
-    return _weighted_sum(weights, gauges)
+    return weighted_sum(list(map(_floats, gauges)), weights)
 
 
 def ring_bending(gauges: Gauges, angles: Numbers, direction: ArrayLike) -> NDArray:
@@ -347,7 +348,7 @@ def ring_bending(gauges: Gauges, angles: Numbers, direction: ArrayLike) -> NDArr
     design = np.column_stack([np.ones(len(theta)), np.cos(theta), np.sin(theta)])
     if len(theta) < 3 or np.linalg.matrix_rank(design, tol=1e-9) < 3:
         raise UsageError("ring_bending needs gauges at three or more different angles")
-    x, y = (_weighted_sum(row, gauges) for row in np.linalg.pinv(design)[1:])
+    x, y = (weighted_sum(list(map(_floats, gauges)), row) for row in np.linalg.pinv(design)[1:])
     return fore_aft(x, y, direction)
 
 
@@ -397,12 +398,6 @@ def _von_mises(
 ) -> NDArray:
     normal = ((sx - sy) ** 2 + (sy - sz) ** 2 + (sz - sx) ** 2) / 2
     return np.sqrt(normal + 3 * (txy**2 + tyz**2 + txz**2))
-
-
-def _weighted_sum(weights: ArrayLike, gauges: Gauges) -> NDArray:
-    # Not a matrix product, whose rounding may depend on where the batches are cut.
-    terms = (w * _floats(each) for w, each in zip(np.asarray(weights), gauges, strict=True))
-    return sum(terms, np.zeros(()))
 
 
 def _floats(values: ArrayLike) -> NDArray:

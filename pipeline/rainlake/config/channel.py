@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from rainlake.conditioning.reach import FILTER_REACH, SPIKE_REACH
 from rainlake.config.limits import Limits
 from rainlake.counting.treatment import Treatment
-from rainlake.errors import UsageError
+from rainlake.errors import UsageError, usage_errors_at
 from rainlake.life.reliability.keys import ReliabilityKeys
 from rainlake.life.spectral.welch import Spectral
 from rainlake.life.stress.assessment import Assessment
@@ -59,9 +59,8 @@ class Conditioning(Parameters):
     @property
     def reach(self) -> int:
         """How far before or after a time a sample can affect it, rounded up to whole windows."""
-        filters = bool(self.frequencies) + 2 * (
-            self.upsample > 1
-        )  # a step may end in a later window
+        # Upsampling counts twice, since a step may end in a later window.
+        filters = bool(self.frequencies) + 2 * (self.upsample > 1)
         return SPIKE_REACH * bool(self.spike_threshold) + FILTER_REACH * filters
 
     @model_validator(mode="after")
@@ -114,7 +113,5 @@ class Channel(Parameters):
 def reliability_from(keys: Any) -> ReliabilityKeys:
     if not isinstance(keys, dict):
         raise UsageError("reliability is a table: write [channels.reliability] above its keys")
-    try:
+    with usage_errors_at("reliability"):
         return ReliabilityKeys(**keys)
-    except UsageError as error:
-        raise UsageError(f"reliability: {error}") from None

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from rainlake.config.channel import Channel, reliability_from
 from rainlake.config.limits import Limits
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, require_known_keys, usage_errors_at
 from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.curves import Curve, find_curve
 from rainlake.life.stress.keys import AssessmentKeys
@@ -72,12 +72,10 @@ def parse_overrides(entry: Mapping[str, Any], curves: Mapping[str, Curve]) -> Ov
 def with_details(gauge: Channel, details: Sequence[Detail]) -> Channel:
     found: dict[str, Channel] = {}
     for each in details:
-        try:
+        with usage_errors_at(f"{each.place}: {each.name!r}"):
             if each.name in found:
                 raise UsageError("this gauge has a detail of that name already. Rename one")
             found[each.name] = each.overrides.applied_to(gauge)
-        except UsageError as error:
-            raise UsageError(f"{each.place}: {each.name!r}: {error}") from None
     return gauge.model_copy(update={"details": found}) if found else gauge
 
 
@@ -97,14 +95,11 @@ def parse_details(
 def _parse(entry: Mapping[str, Any], number: int, curves: Mapping[str, Curve]) -> Detail:
     """`origin` is the file and line of an entry that came from a spreadsheet."""
     place = str(entry.get("origin", f"[[details]] no. {number}"))
-    try:
-        for key in entry.keys() - KEYS:
-            raise UsageError(f"unknown key {key!r}. {nearest(key, KEYS)}")
+    with usage_errors_at(place):
+        require_known_keys(entry, KEYS)
         for key, example in {"name": "flange weld", "match": "*/strain_1"}.items():
             if not (isinstance(entry.get(key), str) and entry[key]):
                 raise UsageError(f'this entry needs a {key}, such as {key} = "{example}".')
         overrides = parse_overrides(entry, curves)
-    except UsageError as error:
-        raise UsageError(f"{place}: {error}") from None
     optional = bool(entry.get("optional"))
     return Detail(entry["name"], entry["match"], optional, place, overrides)

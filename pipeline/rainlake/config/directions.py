@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rainlake.config.channel import Channel, Conditioning
 from rainlake.config.details import ASSESSMENT_KEYS, Overrides, parse_overrides
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, require_known_keys, usage_errors_at
 from rainlake.life.directions.findley import check_shear_keys
 from rainlake.life.directions.geometry import Geometry, Plane, planes_of
 from rainlake.life.stress.assessment import Assessment
@@ -97,10 +97,7 @@ def parse_direction(
     def only(keys: Mapping[str, Any]) -> dict[str, Any]:
         return {key: value for key, value in entry.items() if key in keys}
 
-    try:
-        for key in entry.keys() - KEYS:
-            raise UsageError(f"unknown key {key!r}. {nearest(key, KEYS)}")
+    with usage_errors_at(place):
+        require_known_keys(entry, KEYS)
         own, geometry = _Keys(**only(_Keys.model_fields)), Geometry(**only(Geometry.model_fields))
         return DirectionEntry(place, own, geometry, parse_overrides(entry, curves))
-    except UsageError as error:
-        raise UsageError(f"{place}: {error}") from None

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, require_known_keys, usage_errors_at
 
 if TYPE_CHECKING:
     from rainlake.life.sequence import SequenceModel
@@ -41,6 +41,5 @@ def check_keys(section: str, keys: Any) -> None:
     """Unknown keys stop a run. Wrong or missing constants fail their channel's model alone."""
     if not isinstance(keys, dict):
         raise UsageError(f"{section} is a table: write [channels.{section}] above its keys")
-    known = model_class(section).model_fields
-    for key in keys.keys() - known.keys():
-        raise UsageError(f"{section}: unknown key {key!r}. {nearest(key, known)}")
+    with usage_errors_at(section):
+        require_known_keys(keys, model_class(section).model_fields)

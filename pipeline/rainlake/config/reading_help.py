@@ -6,7 +6,7 @@ READING_HELP = {
     "timezone": (
         'The time zone of timestamps that have none, such as "Europe/Oslo". The default is UTC.'
     ),
-    "time_column": ('The name or number (from 1) of the time column, or "none" if there is none.'),
+    "time_column": 'The name or number (from 1) of the time column, or "none" if there is none.',
     "time_unit": (
         'The unit of a time column that holds plain numbers: "d", "h", "min", "s", "ms", "us" '
         'or "ns".'
@@ -18,9 +18,9 @@ READING_HELP = {
     "delimiter": 'The column separator: a character, "tab" or "space".',
     "encoding": 'The text encoding, such as "cp1251".',
     "sheet": "The name of the sheet to read from a workbook.",
-    "header_row": ("The number (from 1) of the line with the column names, or 0 if there is none."),
+    "header_row": "The number (from 1) of the line with the column names, or 0 if there is none.",
     "first_row": "The number (from 1) of the first line of data.",
-    "columns": ("The names or numbers of the columns to read as channels. The default is all."),
+    "columns": "The names or numbers of the columns to read as channels. The default is all.",
     "key": 'The columns that identify the series to which a row belongs, or "none".',
     "restart": (
         'What to do if the time goes backwards. "continue" places the later rows after the '

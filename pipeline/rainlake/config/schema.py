@@ -20,7 +20,7 @@ from rainlake.config.patterns import matches
 from rainlake.config.periods import Correction, Period, corrections
 from rainlake.config.reading import ReadOptions
 from rainlake.config.recipe import Derived, Recipe
-from rainlake.errors import UsageError, nearest
+from rainlake.errors import UsageError, require_known_keys, usage_errors_at
 from rainlake.life.stress.assessment import Assessment
 from rainlake.life.stress.curves import Curve, find_curve
 from rainlake.life.stress.keys import AssessmentKeys
@@ -130,12 +130,10 @@ class Config:
         begun = tuple(i for i in rules if _has_begun(self.rules[i].get("since"), day))
         has_conditions = bool(self.conditions and self.conditions_of(asset))
         if (key := (begun, details, has_conditions)) not in self._resolved:
-            try:
+            with usage_errors_at(f"{self.name}: for {path}"):
                 gauge = self._build(reduce(_override, (self.rules[i] for i in begun), {}))
                 gauge = gauge.model_copy(update={"has_conditions": has_conditions})
                 self._resolved[key] = with_details(gauge, [self.details[i] for i in details])
-            except UsageError as error:
-                raise UsageError(f"{self.name}: for {path}: {error}") from None
         return self._resolved[key]
 
     def asset(self, name: str) -> Asset:
@@ -175,10 +173,8 @@ class Config:
         if (asset, number) not in self._directions:
             entry = self.directions[number]
             gauges = [self.channel(asset, name) for name in entry.geometry.gauges]
-            try:
+            with usage_errors_at(f"{self.name}: for {asset}"):
                 self._directions[asset, number] = entry.resolved(gauges)
-            except UsageError as error:
-                raise UsageError(f"{self.name}: for {asset}: {error}") from None
         return self._directions[asset, number]
 
     def recipe(self, asset: str, stored: Iterable[str], day: str) -> Recipe:
@@ -279,10 +275,8 @@ class Config:
         return -(-(own + LONGEST_STEP * bool(self.directions)) // DAY)
 
     def _check_rule(self, rule: dict[str, Any], place: str) -> None:
-        try:
-            for key in rule:
-                if key not in RULE_KEYS:
-                    raise UsageError(f"unknown key {key!r}. {nearest(key, RULE_KEYS)}")
+        with usage_errors_at(place):
+            require_known_keys(rule, RULE_KEYS)
             if not isinstance(rule.get("match"), str):
                 raise UsageError('this rule needs a pattern, such as match = "*/strain_*".')
             if "since" in rule:
@@ -290,8 +284,6 @@ class Config:
             for section in rule.keys() & SECTIONS:
                 check_keys(section, rule[section])
             self._build(rule, whole=False)
-        except UsageError as error:
-            raise UsageError(f"{place}: {error}") from None
 
     def _build(self, settings: dict[str, Any], *, whole: bool = True) -> Channel:
         """Unless `whole`, these are one rule's keys, and others may add what they lack."""

@@ -135,11 +135,3 @@ def _rosette_planes(geometry: Geometry, angle: float) -> list[Plane]:
     return [
         p if geometry.criterion == "findley" else p._replace(normal_weights=None) for p in planes
     ]
-
-
-def combined(gauges: NDArray, weights: NDArray) -> NDArray:
-    """The weighted sum of the gauges. A matrix product would round equal samples differently."""
-    total = gauges[0] * weights[0]
-    for samples, weight in zip(gauges[1:], weights[1:], strict=True):
-        total += samples * weight
-    return total

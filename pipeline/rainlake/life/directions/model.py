@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 
 from rainlake.clock import SECOND, WINDOW
+from rainlake.conditioning.weights import weighted_sum
 from rainlake.counting.arrays import rainflow
 from rainlake.counting.samples import as_samples
 from rainlake.errors import UsageError, nearest
 from rainlake.life.directions.findley import check_shear_keys, findley_ranges, largest_between
-from rainlake.life.directions.geometry import Geometry, combined, planes_of
+from rainlake.life.directions.geometry import Geometry, planes_of
 from rainlake.life.stress.assessment import Assessment
 
 
@@ -75,13 +76,13 @@ class Directions(Geometry):
         )
         gauges, rows = gauges[:, is_known], []
         for angle, tilt, weights, normal_weights in planes_of(self):
-            cycles = rainflow(combined(gauges, weights))
+            cycles = rainflow(weighted_sum(gauges, weights))
             ranges = cycles.range
             if normal_weights is None or not len(ranges):
                 damage = assessment.damage(cycles)
             else:
                 maxima = np.full(windows[-1] + 1, -np.inf)
-                np.maximum.at(maxima, windows, combined(gauges, normal_weights))
+                np.maximum.at(maxima, windows, weighted_sum(gauges, normal_weights))
                 normal = largest_between(
                     maxima, windows[np.column_stack([cycles.start, cycles.end])]
                 )

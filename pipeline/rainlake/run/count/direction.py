@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from rainlake.clock import DAY, WINDOW
 from rainlake.conditioning.series import Series
+from rainlake.conditioning.weights import weighted_sum
 from rainlake.config.directions import Direction
 from rainlake.counting.histogram import EDGES, sums_on_grid
 from rainlake.counting.points import NO_POINTS, Points, gated, join, means, ranges
 from rainlake.counting.samples import read_only
 from rainlake.counting.stream import Stack
 from rainlake.life.directions.findley import findley_ranges, largest_between
-from rainlake.life.directions.geometry import Plane, combined
+from rainlake.life.directions.geometry import Plane
 from rainlake.life.stress.damage import DamageRule
 from rainlake.run.count.splits import between_splits, gaps_before, with_gaps_marked
 
@@ -81,7 +82,7 @@ class _PlaneCount:
     def add(
         self, times: NDArray, gauges: NDArray, gaps: NDArray, windows: tuple[NDArray, NDArray]
     ) -> None:
-        values, sums = combined(gauges, self._plane.weights), self._sums
+        values, sums = weighted_sum(gauges, self._plane.weights), self._sums
         sums["minimum"], sums["maximum"] = (
             min(sums["minimum"], values.min()),
             max(sums["maximum"], values.max()),
@@ -90,7 +91,7 @@ class _PlaneCount:
         self._residue(settled)
         pairs = gated(join([self._waiting, *closed]), self._gate)
         if self._plane.normal_weights is not None:
-            (numbers, starts), normal = windows, combined(gauges, self._plane.normal_weights)
+            (numbers, starts), normal = windows, weighted_sum(gauges, self._plane.normal_weights)
             np.maximum.at(self._normal_maxima, numbers, np.maximum.reduceat(normal, starts))
             is_open = (pairs.keys[1::2] // WINDOW == times[-1] // WINDOW).repeat(2)
             pairs, self._waiting = pairs.take(~is_open), pairs.take(is_open)
