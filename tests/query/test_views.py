@@ -69,6 +69,15 @@ def test_every_view_and_column_is_described(fleet):
     assert not comments["comment"].has_nulls()
 
 
+def test_costly_views_are_computed_once_also_in_a_query_that_lists_tables(fleet):
+    run(fleet, H)
+    query = """
+        select table_type from information_schema.tables, damage_per_channel
+        where table_name = 'day_damage'
+    """
+    assert fleet.lake.sql(query).rows() == [("BASE TABLE",)]
+
+
 def test_histograms_and_exceedance_of_the_astm_example(fleet):
     run(fleet, H)
     wanted = [(3, 4), (4, 3.5), (6, 2), (8, 1.5), (9, 0.5)]

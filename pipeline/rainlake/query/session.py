@@ -85,6 +85,8 @@ class Session:
         self.sources = sources
         self._models_outdated = False
         self._created: set[Key] = set()
+        self._to_compute: set[str] = set()
+        """Views from `create_all` that must become tables first, or planning would take minutes."""
         self._known = dict(definitions())
         # Finding a source's files takes time, so that waits until a query needs the source.
         self._undefined = {f"internal.{name}": name for name in source_names()}
@@ -105,6 +107,7 @@ class Session:
         text = query.lower()
         if _LOOKS_AROUND.search(text):
             self.create_all()
+            text = re.sub(r"'[^']*'", "", text)  # to ask about a view need not compute it
         words = set(re.findall(r"internal\.\w+|\w+", text))
         if "limit_checks" in words and not self.execute(_HAS_FURTHER_CHECKS).fetchall()[0][0]:
             self._define([view("further_checks", _NO_CHECKS)])
@@ -159,6 +162,7 @@ class Session:
             elif each.kind == "view":
                 self.connection.execute(f"create or replace view {each.name} as {each.query}")
         self._created |= {(each.kind, each.name) for each in new}
+        self._to_compute = {each.name for each in new if each.name in COMPUTED_ONCE}
         self.connection.execute(";".join(descriptions)).commit()
         self._created.add(("view", "descriptions"))
 
@@ -202,7 +206,10 @@ class Session:
 
     def _create(self, keys: Iterable[Key]) -> None:
         for each in self._needed(keys):
-            if (each.kind, each.name) not in self._created:
+            if each.name in self._to_compute:
+                self.connection.execute(f"drop view {each.name}; {_for_one_state(each)}")
+                self._to_compute.remove(each.name)
+            elif (each.kind, each.name) not in self._created:
                 self.connection.execute(_for_one_state(each))
                 self._created.add((each.kind, each.name))
 
