@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST ?= build/oldest
 
-.PHONY: demo test test-thorough test-oldest lint docs bench
+.PHONY: demo test test-slow test-thorough test-oldest lint docs bench
 
 demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its inspection plan
 	@PATH="$(abspath $(BIN)):$$PATH" rainlake demo
@@ -11,9 +11,12 @@ demo: $(VENV)/.all  ## Make a synthetic fleet, run it and print its inspection p
 
 # Without cached bytecode, each process that a test starts would compile the package again.
 test: $(VENV)/.test
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal $(PYTEST_FLAGS)
 
-test-thorough:  ## The same tests, with more random lakes, every crash step and every view
+test-slow:  ## The tests that `make test` leaves out
+	$(MAKE) test PYTEST_FLAGS="-m slow"
+
+test-thorough:  ## All tests, with more random lakes, every crash step and every view
 	RAINLAKE_THOROUGH_TESTS=1 $(MAKE) test
 
 test-oldest:  ## The same tests, with each dependency at its lower bound in pyproject.toml

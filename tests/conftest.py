@@ -41,9 +41,9 @@ def pytest_configure():
 
 
 def pytest_collection_modifyitems(config, items):
-    if not THOROUGH:
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("thorough")])
-        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
+    if not (THOROUGH or config.option.markexpr):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
     gc.freeze()  # the collector need not search the imported libraries again and again
 
 

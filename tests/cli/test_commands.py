@@ -96,6 +96,7 @@ def test_the_demo_shows_its_storm_and_dropout(demo_lake):
 @pytest.mark.parametrize(
     "arguments", [["run", "--help"], ["sql", "from damage_per_channel"], ["run"]]
 )
+@pytest.mark.slow
 def test_numba_loads_only_to_count(fleet, arguments):
     fleet.put_days(clock(9), x=noise(9))
     fleet.run()

@@ -52,7 +52,8 @@ except IndexError:
 """
 
 
-@pytest.mark.parametrize("build", [pytest.param("native", marks=pytest.mark.thorough), "portable"])
+@pytest.mark.parametrize("build", [pytest.param("native", marks=pytest.mark.slow), "portable"])
+@pytest.mark.slow
 def test_counting_with_bounds_checks(build):
     path = os.pathsep.join(sys.path)
     found = output(python("-c", COMPARISON, NUMBA_BOUNDSCHECK=1, PYTHONPATH=path, **BUILDS[build]))
@@ -60,13 +61,14 @@ def test_counting_with_bounds_checks(build):
 
 
 @pytest.mark.parametrize("build", [UNOPTIMISED, PORTABLE], ids=["native", "portable"])
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_all_counting_tests_with_bounds_checks(build):
     arguments = "-m", "pytest", "-qx", "-p", "no:cacheprovider", "-p", "no:xdist"
     files = TESTS / "counting/test_rainflow.py", TESTS / "counting/test_statistics.py"
     assert " passed" in output(python(*arguments, *files, NUMBA_BOUNDSCHECK=1, **build))
 
 
+@pytest.mark.slow
 def test_simultaneous_cold_starts_fill_one_cache(tmp_path):
     scripts = [COUNT.format(kind) for kind in ("f4", "f8", "f4")]
     cold = [python("-c", script, NUMBA_CACHE_DIR=tmp_path, **UNOPTIMISED) for script in scripts]
@@ -77,6 +79,7 @@ def test_simultaneous_cold_starts_fill_one_cache(tmp_path):
     assert files == {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nbc")}
 
 
+@pytest.mark.slow
 def test_an_install_without_any_writable_folder_works(tmp_path):
     package = tmp_path / "rainlake"
     shutil.copytree(Path(rainlake.__file__).parent, package, ignore=shutil.ignore_patterns("__py*"))

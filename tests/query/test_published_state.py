@@ -43,6 +43,7 @@ def grow(fleet, size, by=6):
     assert not fleet.run(WELD).problems
 
 
+@pytest.mark.slow
 def test_a_stock_client_and_rainlake_during_runs(fleet, catalogue):
     sizes = range(6, 61, 6) if THOROUGH else (6, 18, 30)  # the last one closes the day
     cycles = {n: sum(row[-1] for row in expected_cycles(TIMES[:n], X[:n])) for n in sizes}
@@ -57,6 +58,7 @@ def test_a_stock_client_and_rainlake_during_runs(fleet, catalogue):
         assert client.execute("select sum(count) from cycles").fetchall() == [(2 * cycles[new],)]
 
 
+@pytest.mark.slow
 def test_a_transaction_keeps_its_state_while_runs_publish(fleet, catalogue):
     grow(fleet, 6)
     with stock_client(fleet) as client:
@@ -70,6 +72,7 @@ def test_a_transaction_keeps_its_state_while_runs_publish(fleet, catalogue):
         assert client.execute(TOTALS).fetchall()[0][1] == 60
 
 
+@pytest.mark.slow
 def test_slots_are_used_again_and_never_vanish(fleet, catalogue, monkeypatch):
     for size in (6, 12, 18):
         grow(fleet, size)
@@ -92,6 +95,7 @@ def test_slots_are_used_again_and_never_vanish(fleet, catalogue, monkeypatch):
         assert client.execute(TOTALS).fetchall() == fleet.rows(TOTALS) != wanted
 
 
+@pytest.mark.slow
 def test_a_stock_client_is_not_answered_from_the_original_of_a_copy(fleet, catalogue, tmp_path):
     grow(fleet, 6)
     shutil.copytree(fleet.path, (copy := Fleet(tmp_path / "copy")).path)
@@ -104,6 +108,7 @@ def test_a_stock_client_is_not_answered_from_the_original_of_a_copy(fleet, catal
         assert client.execute(TOTALS).fetchall()[0][1] == 24
 
 
+@pytest.mark.slow
 def test_a_deleted_cycle_file_is_refused_and_is_a_breach(fleet, catalogue, cli):
     source = fleet.put("0", TIMES, x=X)
     fleet.run(WELD)
@@ -122,6 +127,7 @@ def test_a_deleted_cycle_file_is_refused_and_is_a_breach(fleet, catalogue, cli):
     assert fleet.rows("select status from damage_between(null, null)") == [("incomplete",)]
 
 
+@pytest.mark.slow
 def test_a_stock_client_does_not_read_a_missing_roll_up_as_no_damage(fleet, catalogue):
     fleet.put("0", TIMES, x=X)
     fleet.run(WELD)

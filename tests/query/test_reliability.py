@@ -151,6 +151,7 @@ def test_check_and_the_plan_follow_the_dates(site):
     assert plan["due_date"] == site.now["new", "prior"]["target_date"]
 
 
+@pytest.mark.slow
 def test_a_stock_client_gives_the_same_plan(site):
     refresh_catalogue(site.lake._store)
     with duckdb.connect(site.path / "rainlake.duckdb", read_only=True) as client:

@@ -64,6 +64,7 @@ def test_each_equals_its_scan(site, window):
     assert_rollups_hold(site.lake, sample(windowed(window), 3, WINDOWS.index(window) % 3))
 
 
+@pytest.mark.slow
 def test_the_views_and_lifetime_loads_equal_their_scans(site):
     assert_rollups_hold(site.lake, [*ROLLED_UP, f"from lifetime_load(4, 'wind', {BINS})"])
 

@@ -69,6 +69,7 @@ def test_every_view_and_column_is_described(fleet):
     assert not comments["comment"].has_nulls()
 
 
+@pytest.mark.slow
 def test_costly_views_are_computed_once_also_in_a_query_that_lists_tables(fleet):
     run(fleet, H)
     query = """

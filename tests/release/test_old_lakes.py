@@ -157,6 +157,7 @@ def test_format_1_answers_unchanged_and_as_it_does_once_migrated(fleet, tmp_path
     assert fleet.stamps() == before
 
 
+@pytest.mark.slow
 def test_a_crash_at_every_step_of_the_migration_from_format_1(fleet):
     unpack(ARCHIVES[0], fleet)
     shutil.rmtree(fleet.path / "signals")

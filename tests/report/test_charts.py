@@ -109,6 +109,7 @@ def test_a_report_never_replaces_the_data(cli, tmp_path):
     assert file.read_text() == "x\n1\n3\n2\n"
 
 
+@pytest.mark.slow
 def test_the_demo_succeeds_without_the_extra(cli, demo_lake, tmp_path, monkeypatch):
     shutil.copytree(demo_lake._store.url, tmp_path / "data_lake")
     monkeypatch.setitem(sys.modules, "plotly", None)

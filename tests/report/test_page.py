@@ -129,6 +129,7 @@ def test_nothing_unknown_reads_as_undamaged_even_on_a_phone(mixed, visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
+@pytest.mark.slow
 def test_a_limited_report_ranks_its_period(mixed, visit, cli, tmp_path):
     scope = ["--asset", "a", "--asset", "b*", "--channel", "s1", "--since", "2026-01-03"]
     assert cli("report", "--lake", mixed.path, "--output", "part.html", *scope).status == 0
@@ -142,6 +143,7 @@ def test_a_limited_report_ranks_its_period(mixed, visit, cli, tmp_path):
     assert "Inspect b now." in plan  # for its static failure in s2
 
 
+@pytest.mark.slow
 def test_one_file_needs_no_lake(visit, cli, tmp_path):
     (tmp_path / "rig.csv").write_text("load,still\n0,1\n100,1\n0,1\n")
     (tmp_path / "weld.toml").write_text(WELD)
@@ -150,6 +152,7 @@ def test_one_file_needs_no_lake(visit, cli, tmp_path):
     assert (float(load), still) == (pytest.approx(100**3 / 1e12), "")
 
 
+@pytest.mark.slow
 def test_an_empty_lake_says_so(fleet, visit):
     fleet.path.mkdir()
     fleet.run()
@@ -157,6 +160,7 @@ def test_an_empty_lake_says_so(fleet, visit):
     assert "No results yet" in visit(fleet.folder / "empty.html", drawn=False).inner_text("main")
 
 
+@pytest.mark.slow
 def test_a_lake_without_curves_is_not_given_the_all_clear(fleet, visit):
     fleet.put_days(clock(9), x=noise(9))
     fleet.run()
@@ -184,6 +188,7 @@ width = 5.0
 """
 
 
+@pytest.mark.slow
 def test_the_page_opens_with_the_plan_and_ranks_angles_and_ungauged_assets(fleet, visit):
     times, load, wind = clock(96, 600 * SECOND), noise(96), 5.0 + np.arange(96) % 10
     ring = {f"s{n + 1}": load * np.cos(np.radians(120 * n - 30)) for n in range(3)}

@@ -82,6 +82,7 @@ def samples_read(monkeypatch):
 
 
 @pytest.mark.parametrize("conditioning", ["", "spike_threshold = 50.0\n"])
+@pytest.mark.slow
 def test_a_run_in_time_order_reads_at_most_an_hour_of_old_samples(
     fleet, samples_read, conditioning
 ):
@@ -148,7 +149,7 @@ def test_a_day_goes_on_after_its_first_files_are_archived(fleet):
     assert fleet.run().assets == 0
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_road_bridge_in_twenty_appends(fleet, public_data):
     source = public_data / "road_bridge/ReferenceStateDMS_CNAt100Hz.csv"
     header, *lines = source.read_text().splitlines(keepends=True)

@@ -15,6 +15,7 @@ from rainlake.run import job
 TIMES, X = clock(24 * 6), noise(24 * 6)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(tmp_path):
     threaded, spread = Fleet(tmp_path / "threaded"), Fleet(tmp_path / "spread")
     for fleet in (threaded, spread):

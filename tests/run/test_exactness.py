@@ -120,6 +120,7 @@ def test_any_parquet_reader_gets_the_whole_table(fleet):
         assert sorted(table.select(columns).rows()) == wanted
 
 
+@pytest.mark.slow
 def test_road_bridge_in_shuffled_pieces(fleet, public_data):
     source = public_data / "road_bridge/ReferenceStateDMS_CNAt100Hz.csv"
     header, *lines = source.read_text().splitlines(keepends=True)

@@ -38,6 +38,7 @@ def behind(fleet):
     return fleet
 
 
+@pytest.mark.slow
 def test_a_crash_at_every_step_of_closing_a_day(behind):
     assert crash_at_every_step(behind, lambda fleet: fleet.run(workers=1), every=16) > 50
 
@@ -101,6 +102,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_real_signals_stop_a_run_and_keep_its_work(fleet):
     times, x = clock(24 * 9), noise(24 * 9)
     fleet.put_days(times, x=x)

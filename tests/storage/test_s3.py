@@ -128,6 +128,7 @@ def test_signals_in_a_bucket_are_counted_into_a_local_lake(bucket, fleet, tmp_pa
     assert_same_answers(lake, fleet.lake)
 
 
+@pytest.mark.slow
 def test_a_new_partition_costs_at_most_12_requests(front, bucket, fleet):
     costs = []
     for days in (2, 5):
@@ -139,6 +140,7 @@ def test_a_new_partition_costs_at_most_12_requests(front, bucket, fleet):
     assert (costs[1] - costs[0]) / 3 <= 12
 
 
+@pytest.mark.slow
 def test_appends_and_compaction_with_dask_workers(bucket, fleet, tmp_path):
     (config := tmp_path / "weld.toml").write_text(WELD)
     remote, times, x = Lake(f"{bucket.url}/lake", config=config), clock(40), noise(40)
