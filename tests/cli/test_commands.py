@@ -115,6 +115,7 @@ def test_numba_loads_only_to_count(fleet, arguments):
     assert "numba" not in imports
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(fleet):
     fleet.put_days(clock(50), x=noise(50))
     screen, terminal = pty.openpty()

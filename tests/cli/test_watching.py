@@ -95,6 +95,7 @@ STOCK_CLIENT = """
 import sys, duckdb
 sys.modules["rainlake"] = None
 lake = duckdb.connect(sys.argv[1])
+lake.execute("set enable_progress_bar = false")  # it would be printed among the answers
 for query in sys.stdin:
     print(lake.execute(f"select count(*) from ({query})").fetchall()[0][0], flush=True)
 """

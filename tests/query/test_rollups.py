@@ -109,6 +109,7 @@ def test_as_many_events_as_are_kept_and_one_more(fleet, n):
     assert found == sorted(ranges, reverse=True)[:n]
 
 
+@pytest.mark.slow
 def test_the_usual_questions_read_no_cycle_file(site, tmp_path, cli):
     shutil.copytree(site.path, (copy := Fleet(tmp_path)).path)
     for file in (*copy.stamps("cycles"), *copy.path.glob("rollups/open_cycles/asset=a/*")):

@@ -36,6 +36,7 @@ def astm(tmp_path_factory):
     return fleet
 
 
+@pytest.mark.slow
 def test_every_view_works_on_an_empty_lake(fleet):
     for each in PUBLIC:
         table = fleet.sql(each.example or f"from {each.name}")

@@ -47,6 +47,7 @@ def equivalent_load(history, slope, repeats):
 @pytest.mark.parametrize(
     "name", [name for name in BINARY + TEXT if THOROUGH or not name.startswith(WIDE)]
 )
+@pytest.mark.slow
 def test_ingests_and_runs(public_data, tmp_path, name):
     lake = Lake(tmp_path / "lake")
     assert lake.ingest(public_data / name).problems == []

@@ -130,6 +130,7 @@ def test_an_old_lake_opens_and_goes_on(archive, fleet, tmp_path):
         assert_same(found, wanted)
 
 
+@pytest.mark.slow
 def test_format_1_answers_unchanged_and_as_it_does_once_migrated(fleet, tmp_path):
     migrated = Fleet(tmp_path / "migrated")
     for each in (fleet, migrated):

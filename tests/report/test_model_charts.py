@@ -4,6 +4,7 @@ import pytest
 from fleet import ask
 
 
+@pytest.mark.slow
 def test_the_charts_of_the_demo_s_models(demo_lake):
     charts = demo_lake.charts("turbine-03", "strain_tower", since="2026-03-04", until="2026-03-05")
     crack = ask(

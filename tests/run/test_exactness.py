@@ -75,7 +75,7 @@ def test_cycles_that_span_files_are_found(fleet):
 
 
 @pytest.mark.parametrize("residue", RESIDUES)
-@pytest.mark.parametrize("gate", [0, 4])
+@pytest.mark.parametrize("gate", [pytest.param(0, marks=pytest.mark.slow), 4])
 def test_gaps_gate_and_residue_equal_the_array_count(fleet, tiny_batches, residue, gate):
     x = np.r_[np.tile([9.0, -9.0], 20), noise(160)]
     x[[23, 24, 25, 47, 48, 70, 71, 95, 96, 120, 121, 150, 151, 152]] = np.nan
