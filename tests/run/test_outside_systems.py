@@ -11,6 +11,7 @@ import pytest
 
 from fleet import WELD, Fleet, clock, expected_cycles, noise, write
 from rainlake.cores import cores as usable_cores
+from rainlake.lake import journal
 
 TIMES, X = clock(60), noise(60)
 
@@ -50,6 +51,22 @@ def test_rows_without_an_asset_are_no_asset(fleet):
     write(fleet.path / "signals/asset=__HIVE_DEFAULT_PARTITION__/0.parquet", TIMES, x=pa.array(X))
     assert "is not in any asset=NAME folder" in fleet.run().problems[0]
     assert not fleet.rows("from channel_stats")
+
+
+def test_results_are_synced_before_the_journal_names_them(fleet, monkeypatch):
+    synced, in_time, commit = set(), set(), journal.commit
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.add(identity(descriptor)))
+    monkeypatch.setattr(journal, "commit", lambda *both: (in_time.update(synced), commit(*both)))
+
+    def identity(file):
+        status = os.stat(file)
+        return status.st_ino, status.st_mtime_ns
+
+    fleet.put("0", TIMES, x=X)
+    fleet.run(WELD)
+    files = [file for part in ("cycles", "state") for file in fleet.path.glob(f"{part}/*/*.*")]
+    assert len(files) > 3
+    assert [file for file in files if identity(file) not in in_time] == []
 
 
 def test_a_mount_that_cannot_sync_a_folder(fleet, monkeypatch):

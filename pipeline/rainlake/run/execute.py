@@ -21,7 +21,7 @@ from rainlake.run.plan.uncounted import note_failures
 from rainlake.run.summary import RunSummary, report_problem
 from rainlake.run.tasks import AssetTask, Checkpoint, DayTask, Outcome, Part
 from rainlake.run.workers import Workers
-from rainlake.storage.syncing import syncing_at_end
+from rainlake.storage.syncing import syncing_at_end, without_syncing
 
 log = logging.getLogger("rainlake")
 
@@ -66,7 +66,7 @@ class Execution:
         while self._queue or running:
             while self._queue and len(running) <= self._workers.size:
                 task = self._queue.popleft()
-                running[self._workers.executor.submit(perform, task)] = task
+                running[self._workers.executor.submit(perform, task, self._workers.is_local)] = task
             assemblies = sum(map(bool, self._left.values()))
             progress(done, done + len(running) + len(self._queue) + assemblies)
             while not (ended := wait(running, _CHECK_SECONDS, FIRST_COMPLETED).done):
@@ -174,10 +174,17 @@ def value_type(plans: list[Plan]) -> str:
     return "float32" if narrow else "float64"
 
 
-def perform(task: DayTask | AssetTask) -> dict[str, Part] | Outcome:
+def perform(task: DayTask | AssetTask, is_local: bool) -> dict[str, Part] | Outcome:
     """Runs on a worker. The imports are here since a run with nothing new needs none of them."""
     from rainlake.run.assemble.asset import assemble_asset
     from rainlake.run.count.day import count_day
 
+    if isinstance(task, DayTask):
+        # The assembly syncs these files later, unless it may run on another computer.
+        with without_syncing() if is_local else syncing_at_end():
+            return count_day(task)
     with syncing_at_end():
-        return count_day(task) if isinstance(task, DayTask) else assemble_asset(task)
+        outcome = assemble_asset(task)
+        for staged in outcome.staged.values():
+            task.signals.lake.sync(staged.source)
+    return outcome

@@ -32,6 +32,7 @@ class Workers(NamedTuple):
     """Set when tasks should give up. Workers that can be killed need none."""
     check: Callable[[], None] = lambda: None
     """Called while no task ends. Raises if none ever will."""
+    is_local: bool = True
 
 
 @contextmanager
@@ -108,7 +109,7 @@ def cluster(address: str, size: int | None) -> Iterator[Workers]:
 
         try:
             size = size or 2 * sum(client.nthreads().values())
-            yield Workers(client.get_executor(pure=False), size, check=check)
+            yield Workers(client.get_executor(pure=False), size, check=check, is_local=False)
         except (dask.KilledWorker, CancelledError):
             raise DataError(
                 "The cluster lost a task and could not repeat it. The work that was finished is "

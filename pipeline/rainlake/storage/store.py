@@ -13,7 +13,7 @@ import xxhash
 
 from rainlake.errors import UsageError, require
 from rainlake.storage.common import Draft, Stamp, Tree, busy
-from rainlake.storage.syncing import sync_file, sync_folder, syncing_at_end
+from rainlake.storage.syncing import sync_closed_file, sync_file, sync_folder, syncing_at_end
 
 if TYPE_CHECKING:
     import duckdb
@@ -53,6 +53,9 @@ class Store(Protocol):
 
     def create(self, path: str) -> AbstractContextManager[Draft]:
         """Yield a file to write to. On success it becomes `path`, whole and durable."""
+
+    def sync(self, path: str) -> None:
+        """Make a file durable that was created `without_syncing`, and the folders above it."""
 
     def move(self, source: str, target: str, size: int | None = None) -> Stamp:
         """Replace `target` in one step. The source may remain, so clear its folder afterwards."""
@@ -161,6 +164,11 @@ class LocalStore:
             sync_folder(target.parent)
         finally:
             draft.unlink(missing_ok=True)
+
+    def sync(self, path: str) -> None:
+        sync_closed_file(self._file(path))
+        for folder in Path(path).parents:
+            sync_folder(self.url / folder)
 
     def move(self, source: str, target: str, size: int | None = None) -> Stamp:
         _make_folder(self._file(target).parent)

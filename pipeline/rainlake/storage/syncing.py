@@ -15,23 +15,33 @@ _waiting: ContextVar[dict[Path, bool] | None] = ContextVar("waiting", default=No
 
 
 @contextmanager
+def without_syncing() -> Iterator[dict[Path, bool]]:
+    """For files that are checked before they are used, or synced later with `Store.sync`."""
+    token = _waiting.set(waiting := dict[Path, bool]())
+    try:
+        yield waiting
+    finally:
+        _waiting.reset(token)
+
+
+@contextmanager
 def syncing_at_end() -> Iterator[None]:
     """For changes that nothing relies on until the block has ended.
 
     A disk then commits them together, where each by itself would take milliseconds.
     """
-    token = _waiting.set(waiting := dict[Path, bool]())
-    try:
+    with without_syncing() as waiting:
         yield
-    finally:
-        _waiting.reset(token)
     for path in sorted(waiting, key=waiting.__getitem__):  # the files first
         with suppress(FileNotFoundError):  # it was only a step on the way
-            if waiting[path]:
-                _sync_folder_now(path)
-                continue
-            with path.open("r+b") as file:
-                os.fsync(file.fileno())
+            (_sync_folder_now if waiting[path] else _sync_file_now)(path)
+
+
+def sync_closed_file(path: Path) -> None:
+    if (waiting := _waiting.get()) is None:
+        _sync_file_now(path)
+    else:
+        waiting[path] = False
 
 
 def sync_file(file: IO[bytes], target: Path) -> None:
@@ -50,6 +60,11 @@ def sync_folder(folder: Path) -> None:
         waiting[folder] = True
     else:
         _sync_folder_now(folder)
+
+
+def _sync_file_now(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
 
 
 def _sync_folder_now(folder: Path) -> None:

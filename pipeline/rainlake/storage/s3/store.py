@@ -79,6 +79,9 @@ class S3Store:
 
     move = copy  # clearing the sources' folder takes one request for a thousand objects
 
+    def sync(self, path: str) -> None:
+        """An object is durable as soon as it exists."""
+
     def delete(self, path: str) -> None:
         on_object("delete_object", self._object(path), self._check_leases)
 
