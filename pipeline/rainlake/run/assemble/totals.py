@@ -1,6 +1,6 @@
 """Sums each channel's damage by period, so that a run can record it without a query."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -38,9 +38,10 @@ def period_totals(
 
 
 def _totals(results: Results, period: str, settings: Mapping[str, Channel]) -> dict[str, list[Any]]:
-    def read(table: str, *names: str) -> list[pa.RecordBatch]:
+    def read(table: str, *names: str) -> Iterator[pa.RecordBatch]:
+        """In batches, because a constant amplitude leaves every cycle in the stitched table."""
         schema = pa.schema(map(schema_of(table).field, ["channel", *names]))
-        return [batch.drop_null() for batch in results.read(Key(table, period), schema)]
+        return (batch.drop_null() for batch in results.read(Key(table, period), schema))
 
     totals: dict[str, list[Any]] = {}
 
@@ -48,7 +49,7 @@ def _totals(results: Results, period: str, settings: Mapping[str, Channel]) -> d
         row = totals.setdefault(channel, [None] * 4)
         row[0] = (row[0] or 0.0) + float(damage) if settings[channel].assessment.curve else None
 
-    days = read("days", "minimum", "maximum", "last_time")
+    days = list(read("days", "minimum", "maximum", "last_time"))
     for channel, rows in columns_by_channel(pa.concat_batches(days)) if days else ():
         low, high, own = rows["minimum"].min(), rows["maximum"].max(), settings[channel]
         totals[channel] = [None, float(low), float(high), int(rows["last_time"].max())]
