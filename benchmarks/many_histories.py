@@ -23,6 +23,8 @@ def contenders(rows):
     return {
         PEER: lambda: [openrainflow.rainflow_count(row) for row in rows],
         "cycles, all cores": lambda: rainlake.rainflow_each(rows),
+        # A virtual machine may give free memory back to its host while the peer runs.
+        "the same call again": lambda: rainlake.rainflow_each(rows),
         "cycles, one core": lambda: rainlake.rainflow_each(rows, workers=1),
         "damage, all cores": lambda: WELD.damage_each(rows),
         "damage, one core": lambda: WELD.damage_each(rows, workers=1),
