@@ -6,6 +6,8 @@ with sums as (
         asset, channel,
         coalesce(sum(probability) filter (windows > 0), 0) as covered,
         sum(probability * pow(equivalent_load, m)) as total,
+        -- The empty bins' part of the total, if they were as severe as the worst bin with data.
+        sum(probability) filter (windows = 0) * max(pow(equivalent_load, m)) as unseen,
         sum(probability * damage_per_year) as damage_per_year
     from condition_bins(m, condition, bins, frequency := frequency)
     group by all
@@ -17,7 +19,11 @@ select
     damage_per_year,
     damage_per_year * design_life_years as design_life_damage,
     covered as coverage,
-    if(status = 'ok' and covered < 0.9, 'low coverage', status) as status
+    case
+        when status <> 'ok' then status
+        when covered < 0.9 then 'low coverage'
+        else coalesce(internal.empty_bin_warning(unseen / nullif(total + unseen, 0))[1], status)
+    end as status
 from sums
 join internal.load_status using (asset, channel)
 order by asset, channel;

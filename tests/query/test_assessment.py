@@ -205,6 +205,13 @@ def test_loads_by_window_and_over_a_lifetime(fleet):
     lifetime = (0.6 * 1e3 + 0.2 * 8e3) / 1e12 * 630_720_000 * 365.25 / 365
     assert row["design_life_damage"] == pytest.approx(lifetime, rel=1e-3)
 
+    # By hand, 5 % at range 20 would be a quarter of the sum of range^4, and 0.1 % under a hundredth.
+    for unseen, status in {0.2: "low coverage", 0.05: "empty bins", 0.001: "ok", 0: "ok"}.items():
+        shares = [0.9 - unseen, 0.1, unseen]
+        given = [{"low": 10 * k, "high": 10 * k + 10, "probability": shares[k]} for k in range(3)]
+        row = fleet.one(f"from lifetime_load(4, 'wind', {given}) where channel = 'x'")
+        assert row["status"] == status
+
     weights = fleet.sql("from weibull_bins(8.5, 2.1, 2, 25)")["probability"].to_list()
     assert weights == pytest.approx(
         rainlake.weibull_weights([*range(0, 25, 2), 25], mean=8.5, shape=2.1)
