@@ -1,6 +1,7 @@
 """rainlake.rainflow against its peers on one core, in million samples a second.
 
-For the portable path: NUMBA_CPU_NAME=x86-64-v3 NUMBA_CPU_FEATURES= python benchmarks/counting.py
+For the portable path, set NUMBA_CPU_NAME=x86-64-v3 and an empty NUMBA_CPU_FEATURES. For AVX2 only,
+set NUMBA_CPU_FEATURES=+avx2,+avx,+fma,+bmi,+bmi2,+popcnt,+lzcnt,+sse4.2 instead.
 """
 
 import os
