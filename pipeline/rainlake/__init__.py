@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from rainlake.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from rainlake.conditioning.forms import calibrated as calibrated
-    from rainlake.conditioning.forms import hooke_strain as hooke_strain
-    from rainlake.conditioning.forms import hooke_stress as hooke_stress
-    from rainlake.conditioning.forms import shear_beam as shear_beam
+    from rainlake.conditioning.forms.calibration import calibrated as calibrated
+    from rainlake.conditioning.forms.elasticity import hooke_strain as hooke_strain
+    from rainlake.conditioning.forms.elasticity import hooke_stress as hooke_stress
+    from rainlake.conditioning.forms.sections import shear_beam as shear_beam
     from rainlake.counting.arrays import rainflow as rainflow
     from rainlake.counting.arrays import turning_points as turning_points
     from rainlake.counting.counter import RainflowCounter as RainflowCounter
@@ -68,12 +68,12 @@ _HOMES = {
     "Spectrum": "life.editing.spectrum",
     "StrainLife": "life.strain.model",
     "UsageError": "errors",
-    "calibrated": "conditioning.forms",
+    "calibrated": "conditioning.forms.calibration",
     "charts": "report.charts",
     "equivalent_load": "life.stress.loads",
     "fit_curve": "life.stress.fit",
-    "hooke_strain": "conditioning.forms",
-    "hooke_stress": "conditioning.forms",
+    "hooke_strain": "conditioning.forms.elasticity",
+    "hooke_stress": "conditioning.forms.elasticity",
     "inspect": "facade",
     "is_quasi_static": "life.spectral.quasi_static",
     "level_crossings": "counting.methods",
@@ -85,7 +85,7 @@ _HOMES = {
     "rainflow_each": "counting.many",
     "range_pairs": "counting.methods",
     "reservoir": "counting.methods",
-    "shear_beam": "conditioning.forms",
+    "shear_beam": "conditioning.forms.sections",
     "signal_statistics": "counting.signal_statistics",
     "simple_ranges": "counting.methods",
     "total_life": "life.total_life",

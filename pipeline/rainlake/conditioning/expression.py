@@ -12,7 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rainlake.conditioning import forms
+from rainlake.conditioning.forms import (
+    calibration,
+    elasticity,
+    positions,
+    rosettes,
+    sections,
+    von_mises,
+)
+from rainlake.conditioning.forms.arguments import Gauges, Numbers
 from rainlake.conditioning.interpolation import Method
 from rainlake.errors import UsageError, nearest
 
@@ -27,6 +35,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
+_FORMS = calibration, elasticity, positions, rosettes, sections, von_mises
+"""Each public function of these modules is also a function of expressions."""
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{n: getattr(np, n) for n in ("abs", "sqrt", "exp", "log", "log10", "hypot", "radians")},
     **{n: getattr(np, n) for n in ("sin", "cos", "tan", "atan2")},
@@ -34,6 +44,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": np.maximum,
     **{
         name: function
+        for forms in _FORMS
         for name, function in inspect.getmembers(forms, inspect.isfunction)
         if function.__module__ == forms.__name__ and not name.startswith("_")
     },
@@ -144,13 +155,13 @@ class Expression:
         return _call(function, [], terms)
 
     def _argument(self, function: str, parameter: inspect.Parameter, node: ast.expr) -> _Term:
-        if parameter.annotation not in (forms.Numbers, forms.Gauges):
+        if parameter.annotation not in (Numbers, Gauges):
             return self._compile(node, "angle" if parameter.name in _ANGLES else "linear")
         place = f"{parameter.name} in {function}"
         if not isinstance(node, ast.List):
             raise UsageError(f"{place} must be a list in square brackets, not {self._source(node)}")
         uses, items = self._uses, [self._compile(item) for item in node.elts]
-        if parameter.annotation == forms.Numbers and self._uses > uses:
+        if parameter.annotation == Numbers and self._uses > uses:
             raise UsageError(f"{place} must be a list of numbers, with no channel in it")
         return lambda channels: [item(channels) for item in items]
 

@@ -1,0 +1,1 @@
+"""Ready forms for derived channels. They work in any consistent units."""
