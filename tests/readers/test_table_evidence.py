@@ -46,6 +46,13 @@ def test_units_of_time_in_other_words(read):
         np.testing.assert_equal(read({"a": A, name: N * 125}), {"a": (N / 8, A)}, name)
 
 
+def test_spreadsheet_dates_are_the_time_or_a_copy_of_it(read):
+    seconds = 7200 + N * 10_800  # every three hours from noon on 14 March 2026, which is day 46,095
+    for time in {}, {"time": stamps(seconds)}:
+        found = read({**time, "a": A, "Date": 46_095.5 + N / 8})
+        np.testing.assert_equal(found, {"a": (seconds, A)})
+
+
 def test_loads_that_resemble_a_time_stay_loads(read):
     for name, values in {
         **dict.fromkeys(["tempo", "epoch", "T", "ms"], np.abs(A)),

@@ -87,10 +87,14 @@ in_service = 2020-01-01
 """
 
 
-def ingest(fleet, rows):
+def write_log(file, rows):
     lines = (f"{t},{x}\n" for t, x in zip(TIMES[rows].astype("M8[ns]"), X[rows], strict=True))
-    (file := fleet.folder / "log.csv").write_text("time,x [kN]\n" + "".join(lines))
-    return fleet.lake.ingest(file, asset=ASSET)
+    file.write_text("time,x [kN]\n" + "".join(lines))
+    return file
+
+
+def ingest(fleet, rows):
+    return fleet.lake.ingest(write_log(fleet.folder / "log.csv", rows), asset=ASSET)
 
 
 def test_every_format_has_an_archive():
@@ -187,6 +191,26 @@ def test_a_swap_that_format_1_left_unfinished(fleet):
     journal.write_text(json.dumps({"ledger": ledger, "moves": moves}))
     assert (fleet.run().partitions, fleet.run().problems) == (0, [])
     assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[OLD], X[OLD])
+
+
+def test_a_span_is_removed_from_a_format_1_lake(fleet):
+    unpack(ARCHIVES[0], fleet)
+    fleet.lake.remove(asset=ASSET, since="2026-01-03")
+    assert json.loads((fleet.path / "lake.json").read_text())["format_version"] == FORMAT_VERSION
+    kept = TIMES < START + 2 * DAY
+    assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[kept], X[kept])
+
+
+def test_a_moved_file_replaces_its_format_1_rows_in_another_zone(fleet):
+    unpack(ARCHIVES[0], fleet)
+    (receipts,) = fleet.path.glob("receipts/*.json")
+    size, modified = map(int, json.loads(receipts.read_text())[0]["stamp"].split(":"))
+    file = write_log(fleet.folder / "moved.csv", OLD)
+    assert file.stat().st_size == size
+    os.utime(file, ns=(modified, modified))
+    fleet.lake.ingest(file, asset=ASSET, timezone="Europe/Berlin", replace=True)
+    assert fleet.run().problems == []
+    assert fleet.cycles(asset=ASSET) == expected_cycles(TIMES[OLD] - HOUR, X[OLD])
 
 
 if __name__ == "__main__":
